@@ -1,0 +1,96 @@
+import type { Document } from '../model/document.js';
+import type { SearchIndex } from './search-index.js';
+
+/** Everything that the core needs from the outside. Every call is safe to repeat. */
+export interface Backends {
+  catalog: Catalog;
+  documents: DocumentStore;
+  index: SearchIndex;
+  blobs: Blobs;
+  work: WorkQueue;
+  /** 32 bytes, kept apart from the catalog, that encrypt the credentials in it. */
+  secretKey(): Promise<Uint8Array>;
+}
+
+/** Only a missing `next` marks the end: a page may be short, or empty. */
+export interface Page<T> {
+  items: T[];
+  next?: string;
+}
+
+export interface CatalogItem<T = unknown> {
+  key: string;
+  value: T;
+  /** Changes with every write, and is never reused. */
+  etag: string;
+}
+
+/** `etag`: the item must be as it was read. `null`: it must not exist. `undefined`: whatever is there. */
+export type Expected = string | null | undefined;
+
+/** Small JSON values (under 300 KB), in partitions sorted by key. Reads see every earlier write. */
+export interface Catalog {
+  /** In the order of `keys`. */
+  get(partition: string, keys: string[]): Promise<(CatalogItem | undefined)[]>;
+  /** Gives the new etag, or nothing if the item was not as expected. */
+  put(partition: string, key: string, value: unknown, expected?: Expected): Promise<string | undefined>;
+  /** False if `etag` is given and the item has changed or gone. */
+  delete(partition: string, key: string, etag?: string): Promise<boolean>;
+  list(partition: string, options?: { after?: string; limit?: number }): Promise<Page<CatalogItem>>;
+}
+
+/** Which reading of which record wrote an entry. Within a source, a later origin beats an earlier one. */
+export type Origin = readonly [pass: number, record: number];
+
+/** A document's place in the store. A deleted document keeps its entry, so that a stale writer cannot revive it. */
+export interface Entry {
+  id: string;
+  /** 1 for the first write, and one more for each after. */
+  revision: number;
+  origin: Origin;
+  /** The write that brought the document into being, so that a repeat of it is counted as an addition again. */
+  addedBy?: Origin;
+  document?: Document;
+  /** In place of a document: the file that deleted it. */
+  deletedBy?: string;
+}
+
+/** The record of truth. */
+export interface DocumentStore {
+  /** Ids that were never written are left out. */
+  get(ids: string[]): Promise<Map<string, Entry>>;
+  /** Writes each entry only if it is the next revision, and gives the ids of the others. Ids must be distinct. */
+  put(entries: Entry[]): Promise<string[]>;
+  /** Every entry, in no stated order. */
+  scan(after?: string): Promise<Page<Entry>>;
+}
+
+/** Bytes too large for the catalog, under names with `/` between their parts. A write is seen whole or not at all. */
+export interface Blobs {
+  put(name: string, bytes: Uint8Array): Promise<void>;
+  get(name: string): Promise<Uint8Array | undefined>;
+  delete(names: string[]): Promise<void>;
+  /** Names under `folder`, which ends in `/`, in order. */
+  list(folder: string, after?: string): Promise<Page<string>>;
+}
+
+/** A pointer to a task in the catalog. The task holds the state, so a unit may arrive late, twice or out of order. */
+export interface Unit {
+  kind: 'plan' | 'file';
+  sourceKey: string;
+  taskId: string;
+}
+
+export interface WorkQueue {
+  send(units: Unit[]): Promise<void>;
+}
+
+/** Follows `next` to the end. */
+export async function* pages<T>(read: (after?: string) => Promise<Page<T>>): AsyncGenerator<T[]> {
+  let after: string | undefined;
+  do {
+    const page = await read(after);
+    if (page.items.length > 0) yield page.items;
+    after = page.next;
+  } while (after !== undefined);
+}

@@ -1,0 +1,53 @@
+import { type Catalog, type CatalogItem, type Expected, pages } from './ports.js';
+
+/** One partition of the catalog, whose values have one type. */
+export class Table<T> {
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly partition: string,
+  ) {}
+
+  async item(key: string): Promise<CatalogItem<T> | undefined> {
+    return (await this.items([key]))[0];
+  }
+
+  items(keys: string[]): Promise<(CatalogItem<T> | undefined)[]> {
+    return this.catalog.get(this.partition, keys) as Promise<(CatalogItem<T> | undefined)[]>;
+  }
+
+  async get(key: string): Promise<T | undefined> {
+    return (await this.item(key))?.value;
+  }
+
+  put(key: string, value: T, expected?: Expected): Promise<string | undefined> {
+    return this.catalog.put(this.partition, key, value, expected);
+  }
+
+  delete(key: string, etag?: string): Promise<boolean> {
+    return this.catalog.delete(this.partition, key, etag);
+  }
+
+  /** Reads, changes and writes, starting again if another writer got in between. */
+  async update(key: string, change: (old: T | undefined) => T): Promise<T> {
+    for (;;) {
+      const old = await this.item(key);
+      const value = change(old?.value);
+      if (await this.put(key, value, old?.etag ?? null)) return value;
+    }
+  }
+
+  /** In key order. */
+  async *all(pageSize?: number): AsyncGenerator<CatalogItem<T>> {
+    for await (const items of pages((after) => this.catalog.list(this.partition, { after, limit: pageSize }))) {
+      yield* items as CatalogItem<T>[];
+    }
+  }
+
+  async isEmpty(): Promise<boolean> {
+    return (await this.all(1).next()).done === true;
+  }
+
+  async clear(): Promise<void> {
+    for await (const { key } of this.all()) await this.delete(key);
+  }
+}

@@ -1,0 +1,72 @@
+export type Json = string | number | boolean | null | Json[] | JsonObject;
+export interface JsonObject {
+  [key: string]: Json;
+}
+
+/** Keys are the user's own, `__proto__` and `constructor` included: go through `own` and `setOwn`. */
+export type Metadata = Record<string, Json[]>;
+
+export interface Point {
+  lat: number;
+  lon: number;
+}
+
+export const DIMENSIONS = ['Who', 'What', 'Where', 'When'] as const;
+export type Dimension = (typeof DIMENSIONS)[number];
+
+export interface Entity {
+  /** `name/type`, as `entityIndex` makes it. A document has at most one entity for each. */
+  index: string;
+  disambiguated_name: string;
+  actual_name: string;
+  type: string;
+  dimension: Dimension;
+  frequency: number;
+  relevance: number;
+  sentiment?: number;
+  geotag?: Point;
+  ontology_type?: string;
+  linkdata?: string[];
+}
+
+export type AssociationType = 'Event' | 'Fact' | 'Summary';
+
+export interface Association {
+  assoc_type: AssociationType;
+  entity1?: string;
+  entity1_index?: string;
+  verb: string;
+  verb_category: string;
+  entity2?: string;
+  entity2_index?: string;
+  geo_index?: string;
+  geotag?: Point;
+  /** `yyyy-MM-ddTHH:mm:ss`, in UTC. */
+  time_start?: string;
+  time_end?: string;
+}
+
+/** Field names are Infinit.e's, because users' scripts and templates spell them. Times are epoch milliseconds. */
+export interface Document {
+  _id: string;
+  communityId: string;
+  sourceKey: string;
+  url: string;
+  /** The file that this record came from. */
+  sourceUrl?: string;
+  displayUrl?: string;
+  /** The source's title. */
+  source: string;
+  mediaType: string;
+  title: string;
+  description?: string;
+  fullText?: string;
+  created: number;
+  modified: number;
+  publishedDate: number;
+  tags?: string[];
+  docGeo?: Point;
+  entities?: Entity[];
+  associations?: Association[];
+  metadata?: Metadata;
+}

@@ -1,0 +1,30 @@
+/** A fault that the user can mend. Its message names the cause and the place, and is safe to show. */
+export class WindrowError extends Error {
+  override name = this.constructor.name;
+}
+
+/** A definition, query or argument that is refused before anything runs. */
+export class InvalidInput extends WindrowError {}
+
+export class NotLoggedIn extends WindrowError {}
+
+export class Forbidden extends WindrowError {}
+
+export class NotFound extends WindrowError {}
+
+/** A file whose content cannot be read past some point. Reading the same bytes again will not help. */
+export class MalformedFile extends WindrowError {
+  constructor(
+    reason: string,
+    readonly line: number,
+  ) {
+    super(`line ${line}: ${reason}`);
+  }
+}
+
+/** A file or folder that cannot be opened, or is of a kind with no reader. The next harvest tries it again. */
+export class UnreadableFile extends WindrowError {}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,17 @@
+import { hash, randomBytes } from 'node:crypto';
+
+export const SYSTEM_COMMUNITY = '4c927585d591d31d7b37097a';
+
+/** 24 hex digits that depend on the parts alone. Stored data relies on this never changing. */
+export function derivedId(...parts: string[]): string {
+  return hash('sha256', parts.join('\0')).slice(0, 24);
+}
+
+/** Derived, so that work which runs twice writes the same document twice and not two documents. */
+export function documentId(communityId: string, sourceKey: string, url: string): string {
+  return derivedId(communityId, sourceKey, url);
+}
+
+export function randomId(): string {
+  return randomBytes(12).toString('hex');
+}

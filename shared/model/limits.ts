@@ -1,0 +1,23 @@
+const MiB = 1024 * 1024;
+
+/** Every limit that users can meet. docs/limits.md says what happens past each. */
+export const LIMITS = {
+  requestBytes: 4 * MiB,
+  /** Levels of objects, arrays, elements or parentheses, in a record, a definition or a query. */
+  nesting: 100,
+  recordChars: 16 * MiB,
+  /** Together they stay under OpenSearch's 10,000 nested objects a document. */
+  entitiesPerDocument: 4000,
+  associationsPerDocument: 5000,
+  entityNameChars: 2000,
+  scriptMillis: 1000,
+  scriptMemoryBytes: 128 * MiB,
+  scriptStackBytes: 128 * 1024,
+  documentMillis: 30_000,
+  regexMillis: 1000,
+  queryClauses: 250,
+  documentsReturned: 10_000,
+  documentsAnalysed: 20_000,
+  aggregationEntries: 10_000,
+  testDocuments: 100,
+} as const;

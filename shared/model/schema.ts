@@ -1,0 +1,102 @@
+import { closest, distance } from 'fastest-levenshtein';
+import { z } from 'zod';
+import { InvalidInput } from './errors.js';
+import { parseDecimal } from './geo.js';
+import { LIMITS } from './limits.js';
+import { isObject, nestsDeeperThan } from './objects.js';
+
+// Infinit.e read JSON loosely, so real sources and queries quote numbers and booleans, and leave strings bare.
+
+export const text = z.preprocess(
+  (value) => (typeof value === 'number' || typeof value === 'boolean' ? String(value) : value),
+  z.string(),
+);
+
+export function numeric(schema: z.ZodNumber = z.number()): z.ZodType<number> {
+  return z.preprocess((value) => (typeof value === 'string' ? (parseDecimal(value) ?? value) : value), schema);
+}
+
+export const flag = z.preprocess((value) => {
+  if (/^(true|1)$/i.test(String(value))) return true;
+  return /^(false|0)$/i.test(String(value)) ? false : value;
+}, z.boolean());
+
+/** A list, or one item that stands for a list of one. */
+export function listOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {
+  return z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(item));
+}
+
+/** A field that Infinit.e had and Windrow lacks. Ignoring it would give a wrong result, so it is refused. */
+export const unsupported = z.never('is not supported by this version of Windrow').optional();
+
+/**
+ * An object for `parseInput`, in which null means absent and an unknown field is a warning.
+ * `respell` gives the proper name of a field that has other spellings.
+ */
+export function fields<Shape extends z.ZodRawShape>(
+  shape: Shape,
+  respell: (name: string) => string | undefined = () => undefined,
+): z.ZodType<z.output<z.ZodObject<Shape>>> {
+  function tidy(value: unknown): unknown {
+    if (!isObject(value)) return value;
+    for (const [name, field] of Object.entries(value)) {
+      const proper = respell(name) ?? name;
+      if (field === null || proper !== name) delete value[name];
+      if (field !== null && proper !== name) value[proper] ??= field;
+    }
+    return value;
+  }
+  const error: z.core.$ZodErrorMap = (issue) =>
+    issue.code === 'unrecognized_keys'
+      ? issue.keys.map((name) => describeUnknown(name, Object.keys(shape))).join('\n')
+      : undefined;
+  return z.preprocess(tidy, z.strictObject(shape, { error }));
+}
+
+function describeUnknown(name: string, known: string[]): string {
+  const lowered = known.map((candidate) => candidate.toLowerCase());
+  const typed = name.slice(0, 100).toLowerCase();
+  const nearest = closest(typed, lowered);
+  const hint = distance(typed, nearest) <= Math.max(2, typed.length / 2) ? 'did you mean' : 'the nearest known is';
+  return `unknown field ${JSON.stringify(name)} is ignored; ${hint} "${known[lowered.indexOf(nearest)]}"${hint === 'did you mean' ? '?' : ''}`;
+}
+
+export interface Parsed<T> {
+  value: T;
+  warnings: string[];
+}
+
+/** Checks JSON from a user. Throws `InvalidInput` with a line for each fault, which starts with the field's path. */
+export function parseInput<T>(schema: z.ZodType<T>, input: unknown): Parsed<T> {
+  if (nestsDeeperThan(input, LIMITS.nesting)) throw new InvalidInput(`nested deeper than ${LIMITS.nesting} levels`);
+  const copy = structuredClone(input);
+  const error: z.core.$ZodErrorMap = (issue) => (issue.input === undefined ? 'is required' : undefined);
+  const warnings: string[] = [];
+  let result = schema.safeParse(copy, { error });
+
+  for (const issue of result.error?.issues ?? []) {
+    if (issue.code !== 'unrecognized_keys') continue;
+    const holder = objectAt(copy, issue.path);
+    for (const name of issue.keys) delete holder?.[name];
+    for (const message of issue.message.split('\n')) warnings.push(located(issue.path, message));
+  }
+  if (warnings.length > 0) result = schema.safeParse(copy, { error });
+
+  if (result.success) return { value: result.data, warnings };
+  const faults = result.error.issues.map((issue) => located(issue.path, issue.message));
+  throw new InvalidInput([...faults, ...warnings].join('\n'));
+}
+
+function objectAt(root: unknown, path: PropertyKey[]): Record<string, unknown> | undefined {
+  let value = root;
+  for (const step of path) {
+    // `listOf` gives index 0 to a lone item.
+    if (Array.isArray(value)) value = value[Number(step)];
+    else if (isObject(value) && typeof step === 'string') value = value[step];
+  }
+  return isObject(value) ? value : undefined;
+}
+
+function located(path: PropertyKey[], message: string): string {
+  return path.length > 0 ? `${z.core.toDotPath(path)}: ${message}` : message;
+}
