@@ -16,7 +16,7 @@ const UNIT_MILLIS: Record<string, number> = {
 };
 const DAYS_FROM_NOW: Record<string, number> = { now: 0, today: 0, yesterday: -1, tomorrow: 1 };
 
-const WEEKDAY = String.raw`(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?`;
+const WEEKDAY = '(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?';
 const MONTH_NAME = String.raw`(?<month>[a-z]{3,9})\.?`;
 const DAY_OF_MONTH = String.raw`(?<day>\d\d?)(?:st|nd|rd|th)?`;
 const YEAR = String.raw`(?<year>\d{4}|\d\d)`;

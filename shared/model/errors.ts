@@ -6,6 +6,8 @@ export class WindrowError extends Error {
 /** A definition, query or argument that is refused before anything runs. */
 export class InvalidInput extends WindrowError {}
 
+export class TooLarge extends InvalidInput {}
+
 export class NotLoggedIn extends WindrowError {}
 
 export class Forbidden extends WindrowError {}

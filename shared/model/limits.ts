@@ -3,6 +3,7 @@ const MiB = 1024 * 1024;
 /** Every limit that users can meet. docs/limits.md says what happens past each. */
 export const LIMITS = {
   requestBytes: 4 * MiB,
+  definitionBytes: 256 * 1024,
   /** Levels of objects, arrays, elements or parentheses, in a record, a definition or a query. */
   nesting: 100,
   recordChars: 16 * MiB,

@@ -1,4 +1,5 @@
 import { createContext, Script } from 'node:vm';
+import { LIMITS } from './limits.js';
 
 const context = createContext({ task: undefined });
 const callTask = new Script('task()');
@@ -18,4 +19,13 @@ export function finishesWithin(millis: number, task: () => void): boolean {
   } finally {
     context.task = undefined;
   }
+}
+
+/** Tests a user's regex. Gives nothing if that takes longer than the limit. */
+export function testInTime(regex: RegExp, text: string): boolean | undefined {
+  let matched: boolean | undefined;
+  finishesWithin(LIMITS.regexMillis, () => {
+    matched = regex.test(text);
+  });
+  return matched;
 }

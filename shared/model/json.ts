@@ -1,0 +1,23 @@
+import type { Json } from './document.js';
+import { InvalidInput, messageOf } from './errors.js';
+import { LIMITS } from './limits.js';
+import { nestsDeeperThan } from './objects.js';
+
+/** Reads a definition or a query, as an editor on any system saves it. `what` names it in errors. */
+export function parseJsonBytes(bytes: Uint8Array, what: string): Json {
+  const encoding = { 255: 'utf-16le', 254: 'utf-16be' }[bytes[0] ?? 0] ?? 'utf-8';
+  let text = '';
+  let value: Json;
+  try {
+    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    value = JSON.parse(text);
+  } catch (error) {
+    const reason = messageOf(error).replace(/ in JSON at position (\d+).*/, (_, position) => {
+      const lines = text.slice(0, Number(position)).split('\n');
+      return ` at line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
+    });
+    throw new InvalidInput(`${what} is not valid JSON: ${reason}`);
+  }
+  if (!nestsDeeperThan(value, LIMITS.nesting)) return value;
+  throw new InvalidInput(`${what} is nested deeper than the limit of ${LIMITS.nesting} levels`);
+}

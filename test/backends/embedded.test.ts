@@ -1,0 +1,78 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import Sqlite from 'better-sqlite3';
+import { describe, expect, test } from 'vitest';
+import { openEmbedded } from '../../shared/backends/embedded/open.js';
+import { FORMAT_VERSION } from '../../shared/backends/embedded/tables.js';
+import { temporaryBackends } from '../support/backends.js';
+import { temporaryFolder } from '../support/folders.js';
+import { blobsContract } from './contracts/blobs.js';
+import { catalogContract } from './contracts/catalog.js';
+import { documentStoreContract } from './contracts/document-store.js';
+import { searchIndexContract } from './contracts/search-index.js';
+
+describe('catalog', () => catalogContract(temporaryBackends));
+describe('document store', () => documentStoreContract(temporaryBackends));
+describe('search index', () => searchIndexContract(temporaryBackends));
+describe('blobs', () => blobsContract(temporaryBackends));
+
+describe('work queue', () => {
+  const unit = (taskId, sourceKey = 's') => ({ kind: 'file', sourceKey, taskId });
+
+  async function drained(work, during = async () => {}) {
+    const performed = [];
+    await work.drain('s', async (next) => {
+      performed.push(next.taskId);
+      await during(performed);
+    });
+    return performed;
+  }
+
+  test("performs one source's units in order, once each", async () => {
+    const { work } = await temporaryBackends();
+    await work.send([unit('b'), unit('a'), unit('b'), unit('c', 'other')]);
+    expect(await drained(work)).toEqual(['b', 'a']);
+  });
+
+  test('performs a unit again if it was sent again meanwhile', async () => {
+    const { work } = await temporaryBackends();
+    await work.send([unit('a')]);
+    expect(await drained(work, async ({ length }) => length === 1 && work.send([unit('a')]))).toEqual(['a', 'a']);
+  });
+
+  test('keeps a unit that fails, and lets the others go first once it keeps failing', async () => {
+    const { work } = await temporaryBackends();
+    await work.send([unit('poison'), unit('a')]);
+    for (let n = 0; n < 3; n++)
+      await expect(drained(work, () => Promise.reject(new Error('no')))).rejects.toThrow('no');
+    expect(await drained(work)).toEqual(['a', 'poison']);
+  });
+
+  test('waits for a unit that a living worker holds', async () => {
+    const { work } = await temporaryBackends();
+    await work.send([unit('a')]);
+    const results = await Promise.all([drained(work, () => sleep(250)), drained(work)]);
+    expect(results).toEqual([['a'], []]);
+  });
+
+  test('takes over at once from a process that died', async () => {
+    const folder = temporaryFolder();
+    const { work } = await temporaryBackends(folder);
+    await work.send([unit('a')]);
+    const dead = spawnSync(process.execPath, ['-e', '0']).pid;
+    new Sqlite(join(folder, 'windrow.db')).exec(`UPDATE units SET holder = '${dead}@1', held_until = 1e15`).close();
+    expect(await drained(work)).toEqual(['a']);
+  });
+});
+
+test('a data folder from a later release is refused, and left as it is', async () => {
+  const folder = temporaryFolder();
+  await openEmbedded(folder).close();
+  const sqlite = new Sqlite(join(folder, 'windrow.db'));
+  expect(sqlite.pragma('user_version', { simple: true })).toBe(FORMAT_VERSION);
+  sqlite.pragma('user_version = 999');
+  expect(() => openEmbedded(folder)).toThrow(/format 999.*upgrade Windrow/);
+  expect(sqlite.pragma('user_version', { simple: true })).toBe(999);
+  sqlite.close();
+});
