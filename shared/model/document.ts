@@ -46,6 +46,8 @@ export interface Association {
   time_end?: string;
 }
 
+export const DATE_FIELDS = ['created', 'modified', 'publishedDate'] as const;
+
 /** Field names are Infinit.e's, because users' scripts and templates spell them. Times are epoch milliseconds. */
 export interface Document {
   _id: string;

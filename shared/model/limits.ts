@@ -10,6 +10,9 @@ export const LIMITS = {
   /** Together they stay under OpenSearch's 10,000 nested objects a document. */
   entitiesPerDocument: 4000,
   associationsPerDocument: 5000,
+  /** Of entities, tried by one association's `iterateOver`. */
+  combinations: 100_000,
+  frequency: 1_000_000_000,
   entityNameChars: 2000,
   scriptMillis: 1000,
   scriptMemoryBytes: 128 * MiB,

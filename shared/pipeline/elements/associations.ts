@@ -1,0 +1,170 @@
+import { z } from 'zod';
+import { isoSeconds, parseDate } from '../../model/dates.js';
+import type { Association, AssociationType, Entity } from '../../model/document.js';
+import { LIMITS } from '../../model/limits.js';
+import { fields, listOf, text } from '../../model/schema.js';
+import { fold, splitIndex } from '../../model/words.js';
+import type { Draft, Step } from '../draft.js';
+import type { Site } from '../site.js';
+import { compileEntityLoop } from '../values/entity-loops.js';
+import { compileField } from '../values/expression.js';
+import { compileGeotag, geotagSpec } from '../values/geotag.js';
+import { compileSpecs, type Maker } from '../values/specs.js';
+
+const ownFields = {
+  iterateOver: text.optional(),
+  creationCriteriaScript: text.optional(),
+  entity1: text.optional(),
+  entity1_index: text.optional(),
+  entity2: text.optional(),
+  entity2_index: text.optional(),
+  verb: text.optional(),
+  verb_category: text.optional(),
+  time_start: text.optional(),
+  time_end: text.optional(),
+  geo_index: text.optional(),
+  geotag: geotagSpec.optional(),
+  assoc_type: text
+    .transform((type) => type.charAt(0).toUpperCase() + type.slice(1).toLowerCase())
+    .pipe(z.enum(['Event', 'Fact', 'Summary', 'Delete']))
+    .optional(),
+};
+
+type Spec = z.output<z.ZodObject<typeof ownFields>> & { associations?: Spec[] };
+
+export const schema: z.ZodType<Spec[]> = listOf(
+  fields({ ...ownFields, associations: z.lazy(() => schema).optional() }),
+);
+
+/** What one element does to a document's associations. */
+interface Edits {
+  entities: Map<string, Entity>;
+  associations: Association[];
+  deleted: Set<string>;
+  overflowed: boolean;
+}
+
+type Part<T> = (draft: Draft, edits: Edits) => T;
+
+export function compile(specs: Spec[], site: Site): Step {
+  const make = compileSpecs('associations', specs, site, (spec, isLenient, specSite) => {
+    const loop = compileEntityLoop(spec, specSite);
+    return { make: compileAssociation({ ...spec, ...loop?.overrides }, isLenient, specSite), iterate: loop?.iterate };
+  });
+  return (draft) => {
+    const { document } = draft;
+    const edits: Edits = {
+      entities: new Map(document.entities?.map((entity) => [entity.index, entity])),
+      associations: [...(document.associations ?? [])],
+      deleted: new Set(),
+      overflowed: false,
+    };
+    make(draft, edits);
+    const { associations, deleted, overflowed } = edits;
+    if (overflowed)
+      draft.log(site.path, `associations past the limit of ${LIMITS.associationsPerDocument} were left out`);
+    if (associations.length === 0) return;
+    document.associations = associations.filter((link) => deleted.size === 0 || !deleted.has(identity(link)));
+  };
+}
+
+function identity({ entity1_index, verb_category, entity2_index, geo_index }: Association): string {
+  return JSON.stringify([entity1_index, verb_category, entity2_index, geo_index]);
+}
+
+/** With `isLenient`, a part that comes out null is left out, where otherwise the association would be skipped. */
+function compileAssociation(spec: Spec, isLenient: boolean, site: Site): Maker<Edits> | undefined {
+  const categoryOf = compileField(spec, 'verb_category', site);
+  if (!categoryOf && !spec.associations) site.at('verb_category').refuse('is required');
+  if (!categoryOf) return undefined;
+  const verbOf = compileField(spec, 'verb', site);
+  const subjectOf = compileEnd(spec, 'entity1', site);
+  const objectOf = compileEnd(spec, 'entity2', site);
+  const placeOf = compileIndex(spec, 'geo_index', site);
+  const geotagOf = spec.geotag && compileGeotag(spec.geotag, site.at('geotag'));
+  const startOf = compileTime(spec, 'time_start', site);
+  const endOf = compileTime(spec, 'time_end', site);
+  const skip = (draft: Draft, fault: string): undefined =>
+    draft.log(site.path, `${fault}, so the association is skipped`);
+
+  return (draft, edits) => {
+    const verb_category = categoryOf(draft)?.toLowerCase().toWellFormed();
+    if (!verb_category) return skip(draft, 'verb_category has no value');
+    const verb = verbOf ? verbOf(draft) : verb_category;
+    const subject = subjectOf(draft, edits);
+    const object = objectOf(draft, edits);
+    const missing = subject.missing ?? object.missing ?? (verb === undefined && 'verb');
+    if (missing && !isLenient) return skip(draft, `${missing} has no value`);
+    const place = placeOf?.(draft, edits);
+    const indexes = [subject.entity, object.entity, place].filter(Boolean).length;
+    if (indexes === 0) return skip(draft, "it names none of the document's entities");
+
+    const located = place ?? (geotagOf ? undefined : [subject.entity, object.entity].find((entity) => entity?.geotag));
+    const association: Association = {
+      assoc_type: indexes < 2 ? 'Summary' : typeOf(spec, verb_category),
+      entity1: subject.text,
+      entity1_index: subject.entity?.index,
+      verb: verb ?? verb_category,
+      verb_category,
+      entity2: object.text,
+      entity2_index: object.entity?.index,
+      geo_index: located?.index,
+      geotag: located?.geotag ?? geotagOf?.(draft),
+      time_start: startOf(draft),
+      time_end: endOf(draft),
+    };
+    if (spec.assoc_type === 'Delete') edits.deleted.add(identity(association));
+    else if (edits.associations.length < LIMITS.associationsPerDocument) edits.associations.push(association);
+    else edits.overflowed = true;
+  };
+}
+
+function typeOf({ assoc_type }: Spec, category: string): AssociationType {
+  if (assoc_type && assoc_type !== 'Delete') return assoc_type;
+  return category === 'career' || category === 'generic relations' ? 'Fact' : 'Event';
+}
+
+/** The subject or the object. `missing` names a field that is configured and came out null. */
+interface End {
+  entity?: Entity;
+  text?: string;
+  missing?: string;
+}
+
+function compileEnd(spec: Spec, field: 'entity1' | 'entity2', site: Site): Part<End> {
+  const entityOf = compileIndex(spec, `${field}_index`, site);
+  const textOf = compileField(spec, field, site);
+  return (draft, edits) => {
+    let entity = entityOf?.(draft, edits);
+    const text = textOf?.(draft);
+    if (!entity && text !== undefined && spec.assoc_type !== 'Summary') {
+      const name = text.toLowerCase();
+      const named = [...edits.entities.values()].filter((known) => known.disambiguated_name.toLowerCase() === name);
+      entity = named.length > 1 ? draft.log(site.at(field).path, 'names several entities, so it stays text') : named[0];
+    }
+    const missing = entityOf && !entity ? `${field}_index` : textOf && text === undefined ? field : undefined;
+    return { entity, text: text ?? (entity && splitIndex(entity.index).name), missing };
+  };
+}
+
+function compileIndex(spec: Spec, field: keyof Spec, site: Site): Part<Entity | undefined> | undefined {
+  const indexOf = compileField(spec, field, site);
+  if (!indexOf) return undefined;
+  return (draft, { entities }) => {
+    const index = indexOf(draft);
+    if (index === undefined) return undefined;
+    return (
+      entities.get(fold(index)) ?? draft.log(site.at(field).path, "is not name/type of one of the document's entities")
+    );
+  };
+}
+
+function compileTime(spec: Spec, field: 'time_start' | 'time_end', site: Site): (draft: Draft) => string | undefined {
+  const writtenOf = compileField(spec, field, site);
+  return (draft) => {
+    const written = writtenOf?.(draft);
+    if (written === undefined) return undefined;
+    const time = parseDate(written);
+    return time === undefined ? draft.log(site.at(field).path, 'is not a date') : isoSeconds(time).slice(0, -1);
+  };
+}

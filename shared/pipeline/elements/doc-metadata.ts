@@ -1,0 +1,92 @@
+import type { z } from 'zod';
+import { parseDate } from '../../model/dates.js';
+import type { Document } from '../../model/document.js';
+import { fields, flag, listOf, text } from '../../model/schema.js';
+import type { Draft, Step } from '../draft.js';
+import type { Site } from '../site.js';
+import { compileValue } from '../values/expression.js';
+import { compileGeotag, geotagSpec } from '../values/geotag.js';
+
+export const schema = fields(
+  {
+    title: text.optional(),
+    displayUrl: text.optional(),
+    mediaType: text.optional(),
+    tags: listOf(text).optional(),
+    description: text.optional(),
+    fullText: text.optional(),
+    publishedDate: text.optional(),
+    geotag: geotagSpec.optional(),
+    appendTagsToDocs: flag.optional(),
+  },
+  (name) => (name === 'docGeo' ? 'geotag' : undefined),
+);
+
+export function compile(config: z.output<typeof schema>, site: Site): Step {
+  const steps: Step[] = [];
+  function addText(field: 'title' | 'displayUrl' | 'mediaType' | 'description' | 'fullText'): void {
+    const expression = config[field];
+    if (expression !== undefined) steps.push(setter(field, compileValue(expression, site.at(field)), site.at(field)));
+  }
+
+  for (const field of ['title', 'displayUrl', 'mediaType'] as const) addText(field);
+  for (const tags of config.tags ?? []) steps.push(tagsSetter(tags, site.at('tags')));
+  for (const field of ['description', 'fullText'] as const) addText(field);
+  if (config.publishedDate !== undefined) steps.push(dateSetter(config.publishedDate, site.at('publishedDate')));
+  if (config.geotag) steps.push(setter('docGeo', compileGeotag(config.geotag, site.at('geotag')), site.at('geotag')));
+
+  return (draft) => {
+    for (const step of steps) step(draft);
+  };
+}
+
+/** A value that comes out null may depend on a later element, so it has a second try after the last. */
+function setter<Field extends keyof Document>(
+  field: Field,
+  evaluate: (draft: Draft) => Document[Field] | undefined,
+  site: Site,
+): Step {
+  return (draft) => {
+    const { document, messages, capsHit } = draft;
+    const logged = messages.length;
+    const value = evaluate(draft);
+    if (value !== undefined) document[field] = value;
+    if (value !== undefined || draft.capsHit > capsHit) return;
+
+    messages.length = logged;
+    const untouched = document[field];
+    draft.retries.push(() => {
+      // Tags add up, so setting some does not stand in for the others.
+      if (document[field] !== untouched && field !== 'tags') return;
+      const loggedSince = messages.length;
+      const second = evaluate(draft);
+      if (second !== undefined) document[field] = second;
+      else if (messages.length === loggedSince) draft.log(site.path, 'has no value');
+    });
+  };
+}
+
+function dateSetter(expression: string, site: Site): Step {
+  const value = compileValue(expression, site);
+  function evaluate(draft: Draft): number | undefined {
+    const written = value(draft);
+    return written === undefined ? undefined : (parseDate(written) ?? draft.log(site.path, 'is not a date'));
+  }
+  return setter('publishedDate', evaluate, site);
+}
+
+function tagsSetter(expression: string, site: Site): Step {
+  const value = compileValue(expression, site);
+  function evaluate(draft: Draft): string[] | undefined {
+    const list = value(draft);
+    if (list === undefined) return undefined;
+    const tags = new Set(draft.document.tags);
+    for (const [, quoted, bare = ''] of list.matchAll(/ ?"((?:[^"]|"")*)"|([^,]+)/g)) {
+      const tag = (quoted?.replaceAll('""', '"') ?? bare).trim();
+      if (tag.startsWith('-')) tags.delete(tag.slice(1));
+      else if (tag !== '' && tag !== 'null') tags.add(tag);
+    }
+    return [...tags];
+  }
+  return setter('tags', evaluate, site);
+}

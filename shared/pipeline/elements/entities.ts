@@ -1,0 +1,140 @@
+import { z } from 'zod';
+import { type Association, DIMENSIONS, type Dimension, type Entity } from '../../model/document.js';
+import { parseDecimal } from '../../model/geo.js';
+import { LIMITS } from '../../model/limits.js';
+import { fields, flag, listOf, text } from '../../model/schema.js';
+import { entityIndex } from '../../model/words.js';
+import type { Draft, Step } from '../draft.js';
+import type { Site } from '../site.js';
+import { compileField } from '../values/expression.js';
+import { compileGeotag, geotagSpec } from '../values/geotag.js';
+import { compileSpecs, type Maker } from '../values/specs.js';
+
+const ownFields = {
+  iterateOver: text.optional(),
+  creationCriteriaScript: text.optional(),
+  disambiguated_name: text.optional(),
+  actual_name: text.optional(),
+  type: text.optional(),
+  dimension: text.optional(),
+  frequency: text.optional(),
+  relevance: text.optional(),
+  sentiment: text.optional(),
+  linkdata: text.optional(),
+  geotag: geotagSpec.optional(),
+  useDocGeo: flag.optional(),
+  ontology_type: text.optional(),
+};
+
+type Spec = z.output<z.ZodObject<typeof ownFields>> & { entities?: Spec[] };
+
+export const schema: z.ZodType<Spec[]> = listOf(fields({ ...ownFields, entities: z.lazy(() => schema).optional() }));
+
+const TYPES_BY_DIMENSION = {
+  Where: ['city', 'continent', 'country', 'geographicfeature', 'provinceorstate', 'region', 'stateorcounty'],
+  Who: ['company', 'musicgroup', 'organization', 'person', 'position', 'radiostation', 'televisionstation'],
+  When: ['date'],
+};
+const DIMENSION_OF_TYPE = new Map(
+  Object.entries(TYPES_BY_DIMENSION).flatMap(([dimension, types]) => types.map((type) => [type, dimension])),
+);
+const DIMENSION_NAMED = new Map<string, Dimension>(DIMENSIONS.map((dimension) => [dimension.toLowerCase(), dimension]));
+const SCALES = ['point', 'city', 'countrysubsidiary', 'country', 'continent', 'geographicalregion'];
+
+/** What one element does to a document's entities. */
+interface Edits {
+  entities: Map<string, Entity>;
+  deleted: string[];
+  overflowed: boolean;
+}
+
+export function compile(specs: Spec[], site: Site): Step {
+  const make = compileSpecs('entities', specs, site, (...one) => ({ make: compileEntity(...one) }));
+  return (draft) => {
+    const { document } = draft;
+    const entities = new Map(document.entities?.map((entity) => [entity.index, entity]));
+    const edits: Edits = { entities, deleted: [], overflowed: false };
+    make(draft, edits);
+    if (edits.overflowed)
+      draft.log(site.path, `entities past the limit of ${LIMITS.entitiesPerDocument} were left out`);
+    for (const index of edits.deleted) {
+      if (entities.delete(index))
+        document.associations = document.associations?.flatMap((link) => without(index, link));
+    }
+    if (entities.size > 0 || document.entities) document.entities = [...entities.values()];
+  };
+}
+
+function without(index: string, association: Association): Association | [] {
+  const { geo_index, geotag: _, ...placeless } = association;
+  if (association.entity1_index === index || association.entity2_index === index) return [];
+  if (geo_index !== index) return association;
+  return association.entity1_index && association.entity2_index ? placeless : [];
+}
+
+/** With `isLenient`, a field that comes out null takes its default, where otherwise the entity would be skipped. */
+function compileEntity(spec: Spec, isLenient: boolean, site: Site): Maker<Edits> | undefined {
+  const nameOf = compileField(spec, 'disambiguated_name', site);
+  if (!nameOf && !spec.entities) site.at('disambiguated_name').refuse('is required');
+  if (!nameOf) return undefined;
+  function defaulted(field: keyof Spec): (draft: Draft, fallback: string) => string | undefined {
+    const value = compileField(spec, field, site);
+    return (draft, fallback) => (value ? (value(draft) ?? (isLenient ? fallback : undefined)) : fallback);
+  }
+  const typeOf = defaulted('type');
+  const actualNameOf = defaulted('actual_name');
+  const dimensionOf = defaulted('dimension');
+  const frequencyOf = defaulted('frequency');
+  const relevanceOf = defaulted('relevance');
+  const sentimentOf = compileField(spec, 'sentiment', site);
+  const addExtras = compileExtras(spec, site);
+  const skip = (draft: Draft, field: keyof Spec, fault: string): undefined =>
+    draft.log(site.at(field).path, `${fault}, so the entity is skipped`);
+
+  return (draft, edits) => {
+    const name = nameOf(draft);
+    if (!name?.trim()) return skip(draft, 'disambiguated_name', 'has no value');
+    const type = typeOf(draft, 'Keyword');
+    if (!type) return skip(draft, 'type', 'has no value');
+    const index = entityIndex(name, type);
+
+    const dimensionName = dimensionOf(draft, DIMENSION_OF_TYPE.get(type.toLowerCase()) ?? 'What')?.toLowerCase();
+    const frequency = Math.trunc(parseDecimal(frequencyOf(draft, '1') ?? '') ?? Number.NaN);
+    if (dimensionName === 'delete' || frequency <= 0) return void edits.deleted.push(index);
+    if (!(frequency <= LIMITS.frequency)) return skip(draft, 'frequency', `is not a number up to ${LIMITS.frequency}`);
+    const dimension = DIMENSION_NAMED.get(dimensionName ?? '');
+    if (!dimension) return skip(draft, 'dimension', 'is not Who, What, Where or When');
+    const actual_name = actualNameOf(draft, name);
+    if (actual_name === undefined) return skip(draft, 'actual_name', 'has no value');
+    const relevance = parseDecimal(relevanceOf(draft, '0') ?? '');
+    if (relevance === undefined) return skip(draft, 'relevance', 'is not a number');
+
+    const entity: Entity = { index, disambiguated_name: name, actual_name, type, dimension, frequency, relevance };
+    const sentiment = sentimentOf?.(draft);
+    if (sentiment !== undefined) {
+      entity.sentiment = parseDecimal(sentiment);
+      if (entity.sentiment === undefined) return skip(draft, 'sentiment', 'is not a number');
+    }
+    addExtras(draft, entity);
+    if (edits.entities.has(index)) return;
+    if (edits.entities.size < LIMITS.entitiesPerDocument) edits.entities.set(index, entity);
+    else edits.overflowed = true;
+  };
+}
+
+/** The fields that an entity can do without. */
+function compileExtras(spec: Spec, site: Site): (draft: Draft, entity: Entity) => void {
+  const linksOf = compileField(spec, 'linkdata', site);
+  const scaleOf = compileField(spec, 'ontology_type', site);
+  const geotagOf = spec.geotag && compileGeotag(spec.geotag, site.at('geotag'));
+  return (draft, entity) => {
+    const links = linksOf?.(draft)?.match(/[^\s,]+/g);
+    if (links) entity.linkdata = links;
+    const geotag = geotagOf ? geotagOf(draft) : spec.useDocGeo && draft.document.docGeo;
+    if (!geotag) return;
+    const scale = scaleOf?.(draft)?.toLowerCase() ?? 'point';
+    if (!SCALES.includes(scale)) draft.log(site.at('ontology_type').path, `is not one of ${SCALES.join(', ')}`);
+    entity.geotag = geotag;
+    entity.ontology_type = SCALES.includes(scale) ? scale : 'point';
+  };
+}

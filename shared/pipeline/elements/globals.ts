@@ -1,0 +1,16 @@
+import type { z } from 'zod';
+import { fields, listOf, text } from '../../model/schema.js';
+import type { Site } from '../site.js';
+
+export const schema = fields({
+  scripts: listOf(text).default([]),
+  imports: listOf(text)
+    .refine((urls) => urls.length === 0, 'is not supported by this version of Windrow')
+    .optional(),
+  scriptlang: text.refine((language) => /^javascript$/i.test(language), 'must be javascript').optional(),
+});
+
+/** The scripts run before any document, so there is no step. */
+export function compile({ scripts }: z.output<typeof schema>, site: Site): undefined {
+  for (const [at, code] of scripts.entries()) site.at('scripts').at(at).script('global', code);
+}

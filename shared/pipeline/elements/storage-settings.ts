@@ -1,0 +1,83 @@
+import type { z } from 'zod';
+import type { Json, JsonObject, Metadata } from '../../model/document.js';
+import { isObject } from '../../model/objects.js';
+import { fields, flag, text } from '../../model/schema.js';
+import type { Step } from '../draft.js';
+import type { Site } from '../site.js';
+import { compileCondition, unwrap } from '../values/expression.js';
+
+export const schema = fields({
+  rejectDocCriteria: text.optional(),
+  deleteExistingOnRejection: flag.default(false),
+  onUpdateScript: text.optional(),
+  metadataFieldStorage: text.optional(),
+  exitPipeline: flag.default(false),
+});
+
+export function compile(config: z.output<typeof schema>, site: Site): Step {
+  const { rejectDocCriteria, onUpdateScript, metadataFieldStorage } = config;
+  const reject = rejectDocCriteria ? compileCondition(rejectDocCriteria, site.at('rejectDocCriteria')) : undefined;
+  const persist = onUpdateScript ? compileOnUpdate(onUpdateScript, site.at('onUpdateScript')) : undefined;
+  const trim =
+    metadataFieldStorage === undefined ? undefined : compileTrim(metadataFieldStorage, site.at('metadataFieldStorage'));
+
+  return (draft) => {
+    const { document } = draft;
+    const reason = reject?.(draft) ?? false;
+    if (reason !== false) {
+      draft.log('SAH_reject', typeof reason === 'string' ? reason : JSON.stringify(reason));
+      draft.verdict = { kind: 'rejected', deleteExisting: config.deleteExistingOnRejection };
+      return;
+    }
+    if (draft.previous) persist?.(draft);
+    if (trim && document.metadata) document.metadata = trim(document.metadata);
+    if (config.exitPipeline) draft.verdict = { kind: 'kept', document };
+  };
+}
+
+function compileOnUpdate(code: string, site: Site): Step {
+  const script = site.script('expression', unwrap(code, site)?.code ?? code);
+  return (draft) => {
+    const result = script(draft);
+    const values = result === undefined ? draft.previous?.metadata?._PERSISTENT_ : [asMetadata(result) ?? []].flat();
+    if (values?.length) draft.document.metadata = { ...draft.document.metadata, _PERSISTENT_: values };
+  };
+}
+
+/** Without nulls, and with every scalar as a string. */
+function asMetadata(value: Json): Json {
+  if (typeof value !== 'object') return String(value);
+  if (value === null) return null;
+  if (Array.isArray(value)) return value.filter((member) => member !== null).map(asMetadata);
+  const present = Object.entries(value).filter(([, member]) => member !== null);
+  return Object.fromEntries(present.map(([key, member]) => [key, asMetadata(member)]));
+}
+
+function compileTrim(list: string, site: Site): (metadata: Metadata) => Metadata {
+  const [, sign, rest = ''] = /^\s*([+-]?)(.*)/s.exec(list) ?? [];
+  const names = rest.split(',').flatMap((name) => name.trim() || []);
+  if (sign === '-')
+    return (metadata) => names.reduce((kept, path) => withoutPath(kept, path, path) as Metadata, metadata);
+  const dotted = names.find((name) => name.includes('.'));
+  if (dotted) site.refuse(`"${dotted}" is nested, and only a list that starts with - may have nested names`);
+  return (metadata) => Object.fromEntries(Object.entries(metadata).filter(([name]) => names.includes(name)));
+}
+
+/** Keys may hold dots themselves, so one that spells the rest of the path, or all of it, goes too. */
+function withoutPath(object: JsonObject, rest: string, whole: string): JsonObject {
+  const kept = Object.entries(object).flatMap(([key, value]) => {
+    if (key === rest || key === whole) return [];
+    const pruned = rest.startsWith(`${key}.`) ? prune(value, rest.slice(key.length + 1), whole) : value;
+    return pruned === undefined ? [] : [[key, pruned]];
+  });
+  return Object.fromEntries(kept);
+}
+
+/** Gives nothing for a container that is left empty. */
+function prune(value: Json, rest: string, whole: string): Json | undefined {
+  if (typeof value !== 'object' || value === null) return value;
+  const pruned = isObject(value)
+    ? withoutPath(value as JsonObject, rest, whole)
+    : value.map((member) => prune(member, rest, whole)).filter((member) => member !== undefined);
+  return Object.keys(pruned).length > 0 ? pruned : undefined;
+}

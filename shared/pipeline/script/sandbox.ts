@@ -1,0 +1,126 @@
+import release from '@jitl/quickjs-singlefile-mjs-release-sync';
+import {
+  newQuickJSWASMModuleFromVariant,
+  newVariant,
+  type QuickJSContext,
+  type QuickJSHandle,
+  type QuickJSSyncVariant,
+} from 'quickjs-emscripten-core';
+import type { Json } from '../../model/document.js';
+import { LIMITS } from '../../model/limits.js';
+import { nestsDeeperThan } from '../../model/objects.js';
+import { finishesWithin } from '../../model/watchdog.js';
+import type { Log } from '../outcome.js';
+import { GUEST } from './guest.js';
+import { toProgram } from './rewrite.js';
+import { OUT_OF_TIME, type ScriptSource } from './scripts.js';
+
+/** Node has this global, but its types come only with the DOM's. */
+declare const WebAssembly: { Memory: new (pages: { initial: number; maximum: number }) => never };
+
+const PAGE_BYTES = 65_536;
+const OUT_OF_MEMORY = `the script passed the memory limit of ${LIMITS.scriptMemoryBytes} bytes`;
+
+/** After a fatal cap the sandbox must not be used again. */
+export type CallResult = { value: Json } | { error: string } | { cap: string; isFatal: boolean };
+
+/** A QuickJS instance in WebAssembly memory of its own, which is freed with it. It can reach nothing of the host. */
+export class Sandbox {
+  readonly #invoke: QuickJSHandle;
+  readonly #scriptlets: QuickJSHandle[] = [];
+  #deadline = Infinity;
+
+  static async create(): Promise<Sandbox> {
+    // QuickJS's own memory limit misses large buffers, so the cap is on the memory that it lives in.
+    const wasmMemory = new WebAssembly.Memory({ initial: 256, maximum: LIMITS.scriptMemoryBytes / PAGE_BYTES });
+    const variant = newVariant(release as unknown as QuickJSSyncVariant, { wasmMemory });
+    return new Sandbox((await newQuickJSWASMModuleFromVariant(variant)).newContext());
+  }
+
+  private constructor(private readonly context: QuickJSContext) {
+    context.runtime.setMaxStackSize(LIMITS.scriptStackBytes);
+    context.runtime.setInterruptHandler(() => performance.now() > this.#deadline);
+    this.#invoke = context.evalCode(GUEST, 'windrow', { type: 'global' }).unwrap();
+  }
+
+  /** Compiles the scriptlets, then runs the global scripts. Gives the faults; a global that throws is only logged. */
+  load(sources: ScriptSource[], log: Log): string[] {
+    const faults: string[] = [];
+    const programs = sources.map((source) => {
+      try {
+        return toProgram(source);
+      } catch (error) {
+        faults.push(`${source.path}: ${error}`);
+        return '';
+      }
+    });
+    if (faults.length > 0) return faults;
+
+    for (const [id, { path, form }] of sources.entries()) {
+      const result = this.#evaluate(id, programs[id] ?? '');
+      if ('cap' in result) return [...faults, `${path}: ${result.cap}`];
+      if ('error' in result && form === 'global' && !result.error.startsWith('SyntaxError'))
+        log(`${path}: ${result.error}`);
+      else if ('error' in result) faults.push(`${path}: ${result.error}`);
+    }
+    return faults;
+  }
+
+  /** Must run under the watchdog, since QuickJS does not look at the time inside its built-in functions. */
+  call(id: number, update: string | undefined): CallResult {
+    const { context } = this;
+    return this.#capped(() => {
+      const json = update === undefined ? context.undefined : context.newString(update);
+      this.#deadline = performance.now() + LIMITS.scriptMillis;
+      const result = context.callFunction(this.#invoke, context.undefined, this.#scriptlets[id] as QuickJSHandle, json);
+      json.dispose();
+      const answer = result.error ? '' : context.getString(result.value);
+      result.dispose();
+      if (answer === '') return this.#stopped();
+      if (answer.startsWith('!')) return failure(JSON.parse(answer.slice(1)));
+      const value: Json = JSON.parse(answer);
+      if (!nestsDeeperThan(value, LIMITS.nesting)) return { value };
+      return { error: `the result is nested deeper than the limit of ${LIMITS.nesting} levels` };
+    });
+  }
+
+  #evaluate(id: number, program: string): CallResult {
+    let outcome: CallResult = { cap: OUT_OF_TIME, isFatal: true };
+    finishesWithin(2 * LIMITS.scriptMillis, () => {
+      outcome = this.#capped(() => {
+        this.#deadline = performance.now() + LIMITS.scriptMillis;
+        const result = this.context.evalCode(program, 'script', { type: 'global' });
+        if (!result.error) {
+          this.#scriptlets[id] = result.value;
+          return { value: null };
+        }
+        if (performance.now() > this.#deadline) return this.#stopped();
+        const error = this.context.dump(result.error);
+        return failure(error?.message === undefined ? String(error) : `${error.name}: ${error.message}`);
+      });
+    });
+    return outcome;
+  }
+
+  /** For an error that the guest could not catch. */
+  #stopped(): CallResult {
+    return performance.now() > this.#deadline
+      ? { cap: OUT_OF_TIME, isFatal: false }
+      : { cap: OUT_OF_MEMORY, isFatal: true };
+  }
+
+  /** The host's own stack can overflow inside QuickJS, and WebAssembly can trap. */
+  #capped(run: () => CallResult): CallResult {
+    try {
+      return run();
+    } catch (error) {
+      return { cap: `the script stopped the sandbox: ${error}`, isFatal: true };
+    }
+  }
+}
+
+/** QuickJS throws null when it has no room even for an error. A global may be hoarding, so the sandbox is given up. */
+function failure(error: string): CallResult {
+  const isOutOfMemory = error === 'InternalError: out of memory' || error === 'null';
+  return isOutOfMemory ? { cap: OUT_OF_MEMORY, isFatal: true } : { error };
+}

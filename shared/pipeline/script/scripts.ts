@@ -1,0 +1,87 @@
+import type { Json } from '../../model/document.js';
+import { LIMITS } from '../../model/limits.js';
+import type { Draft } from '../draft.js';
+import type { Job, Log } from '../outcome.js';
+import { DocumentView } from './document-view.js';
+import type { Sandbox } from './sandbox.js';
+
+/**
+ * `global` runs once, before any document. `body` needs a `return`. `expression` gives its last expression, unless it
+ * returns first. `condition` is a body if it has a `return`, and otherwise an expression.
+ */
+export type ScriptForm = 'global' | 'body' | 'expression' | 'condition';
+
+export interface ScriptSource {
+  path: string;
+  form: ScriptForm;
+  code: string;
+}
+
+/** Gives null for null or undefined. Gives nothing, and logs why, if the script failed. */
+export type Script = (draft: Draft) => Json | undefined;
+
+/** The sandbox may be corrupt, so the document must start again in a new one. */
+export class SandboxLost extends Error {}
+
+export const OUT_OF_TIME = `the script passed the time limit of ${LIMITS.scriptMillis} ms`;
+
+/** All the scripts of a source, which share one global scope. */
+export class Scripts {
+  readonly #sources: ScriptSource[] = [];
+  #sandbox?: Sandbox;
+  #view?: DocumentView;
+  #job?: Job;
+  #calls = 0;
+  /** The job's calls that hit a cap, by their order, so that starting it again does not repeat them. */
+  readonly #capped = new Map<number, string>();
+  #runningSince?: number;
+
+  add(source: ScriptSource): Script {
+    const id = this.#sources.push(source) - 1;
+    return (draft) => this.#call(id, source.path, draft);
+  }
+
+  /** Compiles every script and runs the globals. Gives the faults. */
+  async compile(log: Log): Promise<string[]> {
+    if (this.#sources.length === 0) return [];
+    const { Sandbox } = await import('./sandbox.js');
+    this.#sandbox = await Sandbox.create();
+    this.#view = new DocumentView(this.#sources.map(({ code }) => code).join('\n'));
+    return this.#sandbox.load(this.#sources, log);
+  }
+
+  begin(job: Job): void {
+    if (job !== this.#job && this.#capped.size > 0) this.#capped.clear();
+    this.#job = job;
+    this.#calls = 0;
+    this.#view?.reset();
+  }
+
+  /** Replaces the sandbox after a stop. Gives whether the call that was running is to blame. */
+  async recover(): Promise<boolean> {
+    if (performance.now() - (this.#runningSince ?? Infinity) > LIMITS.scriptMillis && !this.#capped.has(this.#calls)) {
+      this.#capped.set(this.#calls, OUT_OF_TIME);
+    }
+    const isToBlame = this.#runningSince !== undefined && this.#capped.has(this.#calls);
+    this.#runningSince = undefined;
+    const faults = await this.compile(() => {});
+    if (faults.length > 0) throw new Error(faults.join('\n'));
+    return isToBlame;
+  }
+
+  #call(id: number, path: string, draft: Draft): Json | undefined {
+    let cap = this.#capped.get(++this.#calls);
+    if (cap === undefined) {
+      const update = (this.#view as DocumentView).changes(draft);
+      this.#runningSince = performance.now();
+      const result = (this.#sandbox as Sandbox).call(id, update);
+      if ('cap' in result) this.#capped.set(this.#calls, result.cap);
+      if ('cap' in result && result.isFatal) throw new SandboxLost();
+      this.#runningSince = undefined;
+      if (!('cap' in result)) return 'error' in result ? draft.log(path, result.error) : result.value;
+      cap = result.cap;
+    }
+    draft.capsHit++;
+    return draft.log(path, cap);
+  }
+}

@@ -1,0 +1,62 @@
+import type { Entity } from '../../model/document.js';
+import { LIMITS } from '../../model/limits.js';
+import { own } from '../../model/objects.js';
+import { fold } from '../../model/words.js';
+import type { Site } from '../site.js';
+import { type Iteration, visitItem } from './iterate.js';
+
+/** The association fields that may name an entity type, and the field of `_iterator` that each then fills. */
+const SLOTS: Record<string, string> = {
+  entity1: 'entity1_index',
+  entity2: 'entity2_index',
+  geo_index: 'geo_index',
+  time_start: 'time_start',
+  time_end: 'time_end',
+};
+
+export interface EntityLoop {
+  iterate: Iteration;
+  /** Fields to put over the spec's, which read the slots from each item. */
+  overrides: Record<string, string | undefined>;
+}
+
+/** For `entity1/entity2`, every combination of the entities of those types; for `entity1,entity2`, them in step. */
+export function compileEntityLoop(spec: Record<string, unknown>, site: Site): EntityLoop | undefined {
+  const { iterateOver } = spec;
+  if (typeof iterateOver !== 'string' || !/[/,]/.test(iterateOver)) return undefined;
+  const overrides: EntityLoop['overrides'] = {};
+  const slots = iterateOver.split(/[/,]/).flatMap((listed) => {
+    const name = listed.trim();
+    const field = own(SLOTS, name);
+    if (!field) return [];
+    if (typeof spec[name] !== 'string') site.at(name).refuse('must name an entity type, since iterateOver lists it');
+    overrides[name] = undefined;
+    overrides[field] = `$${field}`;
+    return { field, type: fold(String(spec[name])) };
+  });
+  if (slots.length === 0) site.at('iterateOver').refuse(`names none of ${Object.keys(SLOTS).join(', ')}`);
+  const isProduct = iterateOver.includes('/');
+
+  const iterate: Iteration = (draft, visit) => {
+    const lists = slots.map(
+      ({ type }) => draft.document.entities?.filter((entity) => fold(entity.type) === type) ?? [],
+    );
+    const lengths = lists.map(({ length }) => length);
+    const count = isProduct ? lengths.reduce((a, b) => a * b, 1) : Math.min(...lengths);
+    if (count > LIMITS.combinations) {
+      draft.log(site.at('iterateOver').path, `combinations past the limit of ${LIMITS.combinations} were left out`);
+    }
+    for (let index = 0; index < Math.min(count, LIMITS.combinations); index++) {
+      const value: Record<string, string> = {};
+      let stride = count;
+      for (const [at, { field }] of slots.entries()) {
+        const list = lists[at] as Entity[];
+        stride /= list.length;
+        const entity = list[isProduct ? Math.floor(index / stride) % list.length : index] as Entity;
+        value[field] = field.startsWith('time') ? entity.disambiguated_name : entity.index;
+      }
+      visitItem(draft, { value, index }, visit);
+    }
+  };
+  return { iterate, overrides };
+}

@@ -1,0 +1,41 @@
+import type { Draft } from '../draft.js';
+import type { Site } from '../site.js';
+import { compileCreationCriteria } from './expression.js';
+import { compileIteration, type Iteration } from './iterate.js';
+
+/** Makes something of the current item, and puts it in `edits`. */
+export type Maker<Edits> = (draft: Draft, edits: Edits) => void;
+
+interface Spec {
+  iterateOver?: string;
+  creationCriteriaScript?: string;
+}
+
+/** `isLenient` tells that a `creationCriteriaScript` vouches for each item. */
+type CompileOne<S, Edits> = (spec: S, isLenient: boolean, site: Site) => { make?: Maker<Edits>; iterate?: Iteration };
+
+/** What entity and association specs share: for each item, the criteria, then the spec itself, then those under `key`. */
+export function compileSpecs<Key extends string, S extends Spec & { [K in Key]?: S[] }, Edits>(
+  key: Key,
+  specs: S[],
+  listSite: Site,
+  compileOne: CompileOne<S, Edits>,
+): Maker<Edits> {
+  const makers = specs.map((spec, at): Maker<Edits> => {
+    const site = listSite.at(at);
+    const criteria = compileCreationCriteria(spec.creationCriteriaScript, site);
+    const isLenient = criteria !== undefined;
+    const { make, iterate = compileIteration(spec.iterateOver, isLenient, site) } = compileOne(spec, isLenient, site);
+    const nested: S[] | undefined = spec[key];
+    const makeNested = nested && compileSpecs(key, nested, site.at(key), compileOne);
+    return (draft, edits) =>
+      iterate(draft, () => {
+        if (criteria && !criteria(draft)) return;
+        make?.(draft, edits);
+        makeNested?.(draft, edits);
+      });
+  });
+  return (draft, edits) => {
+    for (const make of makers) make(draft, edits);
+  };
+}
