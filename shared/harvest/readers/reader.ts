@@ -1,12 +1,17 @@
+import iconv from 'iconv-lite';
 import type { z } from 'zod';
 import type { Metadata, Point } from '../../model/document.js';
+import { MalformedFile } from '../../model/errors.js';
+import { LIMITS } from '../../model/limits.js';
 import { flag, listOf, text } from '../../model/schema.js';
+
+const isEncoding = (name: string): boolean => iconv.encodingExists(name);
 
 /** The fields of a `file` element that say how its files are read. */
 export const readerFields = {
   type: text.optional(),
   detect: flag.default(false),
-  encoding: text.optional(),
+  encoding: text.refine(isEncoding, 'is not a known encoding, such as utf-8 or windows-1252').optional(),
   XmlRootLevelValues: listOf(text).default([]),
   XmlIgnoreValues: listOf(text).default([]),
   XmlPrimaryKey: text.optional(),
@@ -35,12 +40,28 @@ export interface FileRecord {
   docGeo?: Point;
 }
 
-/**
- * Streams a file's records in order, a few at a time, and the same ones on every reading. At a fault it yields every
- * record before it, then throws `MalformedFile`. `warn` reports what was guessed, passed over or left unparsed.
- */
-export type Reader = (
-  file: ReadableFile,
-  settings: ReaderSettings,
-  warn: (message: string) => void,
-) => AsyncIterable<FileRecord[]>;
+/** Reports what was guessed, passed over or left unparsed. */
+export type Warn = (message: string) => void;
+
+/** Turns text, as it arrives, into records. At a fault it throws `MalformedFile`, having emitted every record before. */
+export interface Parser {
+  write(text: string): void;
+  end(): void;
+}
+
+export interface Format {
+  /** `start` is the first of the text, for `detect` to look at. */
+  createParser(setup: { settings: ReaderSettings; extension: string; start: string }, output: Output): Parser;
+}
+
+export interface Output {
+  emit(record: FileRecord): void;
+  warn: Warn;
+}
+
+export function checkRecordSize(characters: number, line: () => number): void {
+  if (characters <= LIMITS.recordChars) return;
+  throw new MalformedFile(`a record is longer than the limit of ${LIMITS.recordChars} characters`, line());
+}
+
+export const TOO_DEEP = `nested deeper than the limit of ${LIMITS.nesting} levels`;

@@ -1,0 +1,69 @@
+import { extname } from 'node:path';
+import { UnreadableFile } from '../../model/errors.js';
+import { decode } from './decode.js';
+import { withHints } from './detect/hints.js';
+import type { FileRecord, Format, ReadableFile, ReaderSettings, Warn } from './reader.js';
+
+const FORMATS: { types: RegExp; load(): Promise<Format> }[] = [
+  { types: /sv$/, load: () => import('./lines.js') },
+  { types: /^(json|jsonl|ndjson|geojson)$/, load: () => import('./json.js') },
+  { types: /^xml$/, load: () => import('./xml.js') },
+];
+
+/** How much of a file `detect` looks at. */
+const START_CHARS = 256 * 1024;
+
+export interface OpenedFile {
+  extension: string;
+  /** A few at a time, and the same on every reading. At a fault: every record before it, then `MalformedFile`. */
+  records: AsyncIterable<FileRecord[]>;
+}
+
+export async function openRecords(file: ReadableFile, settings: ReaderSettings, warn: Warn): Promise<OpenedFile> {
+  const named = (settings.type || extname(file.name).slice(1)).toLowerCase();
+  const isSniffed = settings.detect && /^(txt|tab|dat|log|)$/.test(named);
+  const start = settings.detect && (isSniffed || formatOf(named)) ? await readStart(file, settings) : '';
+  const extension = (isSniffed && (await sniff(start))) || named;
+  const format = await formatOf(extension)?.load();
+  if (!format) {
+    throw new UnreadableFile(`there is no reader for "${named}" files; if it is csv, tsv, json or xml, set file.type`);
+  }
+
+  async function* read(onWarning: Warn): AsyncGenerator<FileRecord[]> {
+    const records: FileRecord[] = [];
+    const output = { emit: (record: FileRecord) => records.push(record), warn: onWarning };
+    const parser = (format as Format).createParser({ settings, extension, start }, output);
+    try {
+      for await (const text of decode(file.open(), settings.encoding, onWarning)) {
+        parser.write(text);
+        yield records.splice(0);
+      }
+      parser.end();
+    } catch (error) {
+      yield records;
+      throw error;
+    }
+    yield records;
+  }
+  return { extension, records: settings.detect ? withHints(read, warn) : read(warn) };
+}
+
+function formatOf(type: string): (typeof FORMATS)[number] | undefined {
+  return FORMATS.find(({ types }) => types.test(type));
+}
+
+async function readStart(file: ReadableFile, { encoding }: ReaderSettings): Promise<string> {
+  let start = '';
+  for await (const text of decode(file.open(), encoding, () => {})) {
+    start += text;
+    if (start.length >= START_CHARS) break;
+  }
+  return start;
+}
+
+async function sniff(start: string): Promise<string | undefined> {
+  if (/^\s*(\[\s*)?\{\s*["']/.test(start)) return 'json';
+  if (/^\s*<\?xml/.test(start)) return 'xml';
+  const { looksLikeTable } = await import('./detect/table.js');
+  return looksLikeTable(start) ? 'csv' : undefined;
+}
