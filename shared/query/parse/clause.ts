@@ -1,0 +1,64 @@
+import { InvalidInput } from '../../model/errors.js';
+import { LIMITS } from '../../model/limits.js';
+import { words } from '../../model/words.js';
+import type { Condition, Phrase, Relevance } from '../plan.js';
+
+/** Part of a query: what it matches, and the phrases that make a match more relevant. */
+export interface Clause {
+  where: Condition;
+  scored: Relevance['phrases'];
+}
+
+export function unscored(where: Condition): Clause {
+  return { where, scored: [] };
+}
+
+export function combine(kind: 'and' | 'or', clauses: Clause[]): Clause {
+  const [only] = clauses;
+  if (!only) return unscored({ kind: kind === 'and' ? 'all' : 'none' });
+  if (clauses.length === 1) return only;
+  const clause = {
+    where: { kind, of: clauses.map(({ where }) => where) },
+    scored: clauses.flatMap(({ scored }) => scored),
+  };
+  checkSize(clause);
+  return clause;
+}
+
+export function negate({ where }: Clause): Clause {
+  return unscored({ kind: 'not', of: where });
+}
+
+/** Nothing, if the text has no words. */
+export function phraseClause(text: string, options: Pick<Phrase, 'field' | 'prefix'> = {}): Clause | undefined {
+  const phrase: Phrase = { kind: 'phrase', words: words(text), ...options };
+  const clause = { where: phrase, scored: [{ phrase, boost: 1 }] };
+  checkSize(clause);
+  return phrase.words.length > 0 ? clause : undefined;
+}
+
+export function leavesOf(condition: Condition): Condition[] {
+  return 'of' in condition ? [condition.of].flat().flatMap(leavesOf) : [condition];
+}
+
+function checkSize({ where, scored }: Clause): void {
+  const sizes = [leavesOf(where), scored.map(({ phrase }) => phrase)].map((leaves) =>
+    leaves.reduce((size, leaf) => size + (leaf.kind === 'phrase' ? leaf.words.length : 1), 0),
+  );
+  if (Math.max(...sizes) <= LIMITS.queryClauses) return;
+  throw new InvalidInput(`the query is over the limit of ${LIMITS.queryClauses} words and conditions`);
+}
+
+export function checkDepth(depth: number): void {
+  if (depth > LIMITS.queryNesting)
+    throw new InvalidInput(`is nested deeper than the limit of ${LIMITS.queryNesting} levels`);
+}
+
+/** Puts the place in the query before whatever `parse` refuses. */
+export function at<T>(path: string, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    throw error instanceof InvalidInput ? new InvalidInput(`${path}: ${error.message}`) : error;
+  }
+}

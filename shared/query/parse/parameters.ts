@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import { parseJsonBytes } from '../../model/json.js';
+import { querySchema } from './schema.js';
+
+const SHORTHANDS = /^(skip|ents|geo)$/i;
+
+/** Values by field name or by list index, until all the parameters are in. */
+class Branch extends Map<string | number, unknown> {}
+
+/** The query that GET parameters spell: each is named by its JSON path, or `json` holds the whole. */
+export function queryFromParameters(parameters: URLSearchParams): unknown {
+  const json = parameters.get('json');
+  if (json) return parseJsonBytes(Buffer.from(json), 'the json parameter');
+  const root = new Branch();
+  for (const [name, quoted] of parameters) {
+    const value = quoted.replace(/^(["'])(.*)\1$/s, '$2');
+    const path = SHORTHANDS.test(name) ? `output.docs.${name}` : name;
+    if (value !== '') place(root, querySchema, path.match(/\[\d+\]|[^.[\]]+/g) ?? [], value);
+  }
+  return plain(root);
+}
+
+function place(branch: Branch, holder: z.core.$ZodType, [step = '', ...rest]: string[], value: string): void {
+  const [key, schema] = child(unwrapped(holder), step) ?? [];
+  if (key === undefined || !schema) return;
+  const inner = unwrapped(schema);
+  if (rest.length > 0 && !(inner instanceof z.ZodUnknown)) {
+    const existing = branch.get(key);
+    const next = existing instanceof Branch ? existing : new Branch();
+    branch.set(key, next);
+    place(next, inner, rest, value);
+  } else if (inner instanceof z.ZodBoolean) branch.set(key, /^(true|1)$/i.test(value));
+  else branch.set(key, inner instanceof z.ZodArray ? value.split(',').map((item) => item.trim()) : value);
+}
+
+function child(schema: z.core.$ZodType, step: string): [string | number, z.core.$ZodType] | undefined {
+  if (schema instanceof z.ZodArray)
+    return step.startsWith('[') ? [Number(step.slice(1, -1)), schema.element] : undefined;
+  if (!(schema instanceof z.ZodObject)) return undefined;
+  return Object.entries<z.core.$ZodType>(schema.shape).find(([name]) => name.toLowerCase() === step.toLowerCase());
+}
+
+function unwrapped(schema: z.core.$ZodType): z.core.$ZodType {
+  if (schema instanceof z.ZodPipe) return unwrapped(schema.out);
+  const isWrapper =
+    schema instanceof z.ZodOptional || schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault;
+  return isWrapper ? unwrapped(schema.unwrap()) : schema;
+}
+
+/** Lists are sorted by index, with gaps closed. */
+function plain(value: unknown): unknown {
+  if (!(value instanceof Branch)) return value;
+  const entries = [...value].map(([key, member]) => [key, plain(member)] as const);
+  if (typeof entries[0]?.[0] !== 'number') return Object.fromEntries(entries);
+  return entries.sort(([a], [b]) => Number(a) - Number(b)).map(([, member]) => member);
+}
