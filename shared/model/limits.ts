@@ -4,7 +4,7 @@ const MiB = 1024 * 1024;
 export const LIMITS = {
   requestBytes: 4 * MiB,
   definitionBytes: 256 * 1024,
-  /** Levels of objects, arrays, elements or parentheses, in a record, a definition or a query. */
+  /** Levels of objects, arrays or elements, in a record or a request. */
   nesting: 100,
   recordChars: 16 * MiB,
   /** Together they stay under OpenSearch's 10,000 nested objects a document. */
@@ -20,6 +20,7 @@ export const LIMITS = {
   documentMillis: 30_000,
   regexMillis: 1000,
   queryClauses: 250,
+  queryNesting: 20,
   documentsReturned: 10_000,
   documentsAnalysed: 20_000,
   aggregationEntries: 10_000,

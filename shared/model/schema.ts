@@ -1,6 +1,6 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { z } from 'zod';
-import { InvalidInput } from './errors.js';
+import { InvalidInput, NOT_SUPPORTED } from './errors.js';
 import { parseDecimal } from './geo.js';
 import { LIMITS } from './limits.js';
 import { isObject, nestsDeeperThan } from './objects.js';
@@ -27,7 +27,7 @@ export function listOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {
 }
 
 /** A field that Infinit.e had and Windrow lacks. Ignoring it would give a wrong result, so it is refused. */
-export const unsupported = z.never('is not supported by this version of Windrow').optional();
+export const unsupported = z.never(NOT_SUPPORTED).optional();
 
 /**
  * An object for `parseInput`, in which null means absent and an unknown field is a warning.

@@ -1,11 +1,12 @@
 import type { z } from 'zod';
+import { NOT_SUPPORTED } from '../../model/errors.js';
 import { fields, listOf, text } from '../../model/schema.js';
 import type { Site } from '../site.js';
 
 export const schema = fields({
   scripts: listOf(text).default([]),
   imports: listOf(text)
-    .refine((urls) => urls.length === 0, 'is not supported by this version of Windrow')
+    .refine((urls) => urls.length === 0, NOT_SUPPORTED)
     .optional(),
   scriptlang: text.refine((language) => /^javascript$/i.test(language), 'must be javascript').optional(),
 });

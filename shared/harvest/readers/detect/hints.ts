@@ -62,7 +62,10 @@ async function lookThrough(read: Read, goesOn: (record: FileRecord) => boolean):
 function valueAt({ metadata }: FileRecord, path: Path): unknown {
   const first = (value: unknown): unknown => (Array.isArray(value) ? value[0] : value);
   const wrapped = first(metadata?.csv ?? metadata?.json);
-  return path.reduce<unknown>((value, step) => (isObject(value) ? first(own(value, step)) : undefined), wrapped ?? metadata);
+  return path.reduce<unknown>(
+    (value, step) => (isObject(value) ? first(own(value, step)) : undefined),
+    wrapped ?? metadata,
+  );
 }
 
 function textAt(record: FileRecord, path: Path | undefined): string | undefined {

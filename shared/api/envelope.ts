@@ -1,0 +1,23 @@
+import { NotLoggedIn } from '../model/errors.js';
+import type { Answer, Route } from './route.js';
+
+export interface Envelope {
+  response: { action: string; success: boolean; message: string; time: number };
+}
+
+/** `started` is a reading of `performance.now()`. */
+export function envelop<T extends Answer>(
+  action: string,
+  { message, success = true, ...body }: T,
+  started: number,
+): Envelope & Omit<T, keyof Answer> {
+  return { response: { action, success, message, time: Math.round(performance.now() - started) }, ...body };
+}
+
+export function describeFailure(route: Route, error: Error, started: number): Envelope {
+  const { action, message } =
+    error instanceof NotLoggedIn
+      ? { action: 'Cookie Lookup', message: error.message }
+      : (route.describeFailure?.(error) ?? { action: route.action, message: error.message });
+  return envelop(action, { success: false, message }, started);
+}

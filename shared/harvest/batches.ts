@@ -1,0 +1,95 @@
+import { Changes } from './changes.js';
+import type { HarvestContext } from './context.js';
+import type { Extracted } from './extract.js';
+import { type FileState, fileKey, numberKey } from './ledger.js';
+
+const BATCH_RECORDS = 1000;
+const BATCH_BYTES = 2 * 1024 * 1024;
+const BATCHES_IN_FLIGHT = 3;
+
+/** A newer pass over the file has begun, or another worker has taken the task. */
+export class Superseded extends Error {}
+
+interface Flight {
+  changes: Changes;
+  /** False if another writer changed one of the documents first. */
+  landed: Promise<boolean>;
+}
+
+/** Enriches and stores a file's records, preparing each batch while the ones before it are being written. */
+export class Batches {
+  readonly #flights: Flight[] = [];
+  #waiting: Extracted[] = [];
+  #bytesAtLastBatch = 0;
+
+  /** `onConfirmed` gets the batches in order, each once store and index have it. */
+  constructor(
+    private readonly context: HarvestContext,
+    private readonly state: FileState,
+    private readonly onConfirmed: (changes: Changes) => Promise<void>,
+  ) {}
+
+  /** `bytesRead` is how far into the file they reach, which keeps batches of large records short. */
+  async add(records: Extracted[], bytesRead: number): Promise<void> {
+    this.#waiting = this.#waiting.concat(records);
+    const isHeavy = bytesRead - this.#bytesAtLastBatch >= BATCH_BYTES;
+    while (this.#waiting.length >= (isHeavy ? 1 : BATCH_RECORDS)) {
+      await this.#launchBatch();
+      this.#bytesAtLastBatch = bytesRead;
+    }
+  }
+
+  async finish(): Promise<void> {
+    while (this.#waiting.length > 0) await this.#launchBatch();
+    while (this.#flights.length > 0) await this.#confirmOldest();
+  }
+
+  /** Waits for writes that are under way, whatever becomes of them. */
+  async abandon(): Promise<void> {
+    await Promise.allSettled(this.#flights.splice(0).map(({ landed }) => landed));
+  }
+
+  async #launchBatch(): Promise<void> {
+    const records = this.#waiting.slice(0, BATCH_RECORDS);
+    const overlaps = ({ changes }: Flight): boolean => records.some(({ document }) => changes.writes.has(document._id));
+    while (this.#flights.length >= BATCHES_IN_FLIGHT || this.#flights.some(overlaps)) await this.#confirmOldest();
+    const flight = await this.#launch(records);
+    this.#waiting.splice(0, flight.changes.records.length);
+    this.#flights.push(flight);
+  }
+
+  async #launch(records: Extracted[]): Promise<Flight> {
+    const changes = await Changes.of(this.context, this.state, records);
+    const landed = this.#write(changes);
+    // It is awaited in its turn; until then, a rejection must not count as unhandled.
+    landed.catch(() => {});
+    return { changes, landed };
+  }
+
+  async #confirmOldest(): Promise<void> {
+    let flight = this.#flights.shift() as Flight;
+    let unconfirmed = flight.changes.records;
+    for (;;) {
+      if (await flight.landed) {
+        await this.onConfirmed(flight.changes);
+        unconfirmed = unconfirmed.slice(flight.changes.records.length);
+      }
+      if (unconfirmed.length === 0) return;
+      flight = await this.#launch(unconfirmed);
+    }
+  }
+
+  async #write({ writes, current, records }: Changes): Promise<boolean> {
+    const { backends, ledger } = this.context;
+    const { file, pass } = this.state;
+    if (writes.size > 0) {
+      // In this order, a newer pass either stops this one here or finds the manifest when it sweeps.
+      const key = numberKey(pass, records[0]?.number ?? 0, records.length, writes.size);
+      await ledger.manifests(file.url).put(key, { pass, ids: [...writes.keys()] });
+      if ((await ledger.files.get(fileKey(file.url)))?.pass !== pass) throw new Superseded();
+      if ((await backends.documents.put([...writes.values()])).length > 0) return false;
+    }
+    if (current.size > 0) await backends.index.apply([...current.values()]);
+    return true;
+  }
+}

@@ -1,0 +1,24 @@
+import type { Backends } from '../backends/ports.js';
+import type { Job, Outcome } from '../pipeline/outcome.js';
+import type { Extraction } from './extract.js';
+import type { Ledger } from './ledger.js';
+import type { Source } from './source-table.js';
+import type { Tally } from './tally.js';
+
+export interface Progress {
+  name: string;
+  bytesRead: number;
+  bytes: number;
+  /** Records of this file that have been stored, or otherwise dealt with. */
+  records: number;
+}
+
+/** What the tasks of one source work with. */
+export interface HarvestContext extends Extraction {
+  backends: Backends;
+  source: Source;
+  ledger: Ledger;
+  /** Runs the pipeline, noting its messages in `tally`. Slow jobs make it return only the first outcomes. */
+  enrich(jobs: Job[], tally: Tally): Promise<Outcome[]>;
+  onProgress?(progress: Progress): void;
+}

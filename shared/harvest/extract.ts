@@ -1,0 +1,99 @@
+import { hash } from 'node:crypto';
+import type { Document, Json } from '../model/document.js';
+import { documentId } from '../model/ids.js';
+import type { Definition } from './definition.js';
+import type { FileInfo, Location } from './locations/location.js';
+import { Occurrences } from './occurrences.js';
+import { openRecords } from './readers/formats.js';
+import type { FileRecord } from './readers/reader.js';
+
+/** Where a source's documents come from, and whose they are. */
+export interface Extraction {
+  definition: Definition;
+  location: Location;
+  communityId: string;
+  sourceKey: string;
+}
+
+export interface Extracted {
+  /** The record's place in its file, from 1. */
+  number: number;
+  document: Document;
+}
+
+export interface Reading {
+  /** Records already dealt with. They are read again, since URLs depend on the records before. */
+  skip?: number;
+  warn(message: string): void;
+  onBytes?(read: number): void;
+}
+
+/** Streams a file's records as documents that are ready for the pipeline. */
+export async function* extract(from: Extraction, file: FileInfo, reading: Reading): AsyncGenerator<Extracted[]> {
+  const { definition, location, communityId, sourceKey } = from;
+  async function* open(): AsyncGenerator<Uint8Array> {
+    let read = 0;
+    for await (const bytes of location.open(file.url)) {
+      read += bytes.length;
+      reading.onBytes?.(read);
+      yield bytes;
+    }
+  }
+  const { extension, records } = await openRecords({ name: file.name, open }, definition.file, reading.warn);
+  const occurrences = new Occurrences(file.size / 4);
+  const fileTime = Math.floor(file.modified / 1000) * 1000;
+
+  function urlOf({ key, metadata }: FileRecord, number: number): string {
+    if (key) return (definition.file.XmlSourceName + key).toWellFormed();
+    if (!metadata) return `${file.url}/${number}.${extension}`;
+    const digest = hash('md5', canonicalJson(metadata));
+    const occurrence = occurrences.count(digest);
+    return `${file.url}/${digest}${occurrence > 1 ? `-${occurrence}` : ''}.${extension}`;
+  }
+
+  function toDocument(record: FileRecord, url: string): Document {
+    return {
+      _id: documentId(communityId, sourceKey, url),
+      communityId,
+      sourceKey,
+      url,
+      sourceUrl: file.url,
+      source: definition.title,
+      mediaType: definition.mediaType,
+      title: record.title ?? file.name,
+      description: record.description,
+      fullText: record.fullText,
+      created: Date.now(),
+      modified: fileTime,
+      publishedDate: record.publishedDate ?? fileTime,
+      docGeo: record.docGeo,
+      metadata: record.metadata,
+    };
+  }
+
+  let number = 0;
+  try {
+    for await (const some of records) {
+      const extracted: Extracted[] = [];
+      for (const record of some) {
+        const url = urlOf(record, ++number);
+        if (number > (reading.skip ?? 0)) extracted.push({ number, document: toDocument(record, url) });
+      }
+      yield extracted;
+    }
+    if (number === 0) reading.warn('no records were found in the file');
+  } finally {
+    occurrences.close();
+  }
+}
+
+/** With keys in order, so that a record keeps its URL when columns move. Stored URLs rely on this never changing. */
+function canonicalJson(value: Json): string {
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+  if (Array.isArray(value)) return `[${value.map(canonicalJson).join()}]`;
+  let members = '';
+  for (const key of Object.keys(value).sort()) {
+    members += `${members && ','}${JSON.stringify(key)}:${canonicalJson(value[key] ?? null)}`;
+  }
+  return `{${members}}`;
+}

@@ -1,0 +1,109 @@
+import type { Catalog } from '../backends/ports.js';
+import { Table } from '../backends/table.js';
+import { derivedId } from '../model/ids.js';
+import type { FileInfo } from './locations/location.js';
+import type { Failure, Tally } from './tally.js';
+
+/** The latest reading of a file. Each reading is a *pass*, numbered upwards across the source. */
+export interface FileState {
+  file: FileInfo;
+  /** Of the definition that it is read with. */
+  fingerprint: string;
+  pass: number;
+  /** Set for a streaming file that was read before: the last pass whose documents all reached the index. */
+  onlyNewSince?: number;
+  /** Absent while the pass is under way. */
+  ended?: PassEnd;
+}
+
+export interface PassEnd {
+  failure?: string;
+  /** The failure was in reaching the file, so the next harvest tries again. */
+  unreadable?: boolean;
+  /** `renameAfterParse` took it away, so a file found there now is another one. */
+  moved?: boolean;
+}
+
+/** Which files to read again though they have not changed. */
+export type Reread = 'failed' | 'all';
+
+export interface PlanTask {
+  kind: 'plan';
+  reread?: Reread;
+}
+
+export interface FileTask {
+  kind: 'file';
+  url: string;
+  pass: number;
+  /** Steps that store and index have confirmed: first the records, then the sweep's. `tally` covers just these. */
+  position: number;
+  tally: Tally;
+  /** Every record that can be read has been. */
+  read?: PassEnd;
+}
+
+export type Task = PlanTask | FileTask;
+
+/** What a finished task adds to its run. */
+export interface TaskResult {
+  tally: Tally;
+  /** From the planner: files seen. */
+  listed?: number;
+  /** From a file's task: whether it got as far as the file could be read. */
+  read?: boolean;
+}
+
+export interface RunState {
+  number: number;
+  started: number;
+  finished?: number;
+}
+
+/** All that the catalog holds about one source's harvests. */
+export class Ledger {
+  readonly files: Table<FileState>;
+  readonly tasks: Table<Task>;
+  /** Keyed by source, like `passes`. */
+  readonly latestRuns: Table<RunState>;
+  readonly #passes: Table<number>;
+  readonly #id: string;
+
+  constructor(
+    private readonly catalog: Catalog,
+    readonly sourceKey: string,
+  ) {
+    this.#id = derivedId(sourceKey);
+    this.files = new Table(catalog, `files/${this.#id}`);
+    this.tasks = new Table(catalog, `tasks/${this.#id}`);
+    this.latestRuns = new Table(catalog, 'runs');
+    this.#passes = new Table(catalog, 'passes');
+  }
+
+  results(run: number): Table<TaskResult> {
+    return new Table(this.catalog, `results/${this.#id}/${run}`);
+  }
+
+  failures(run: number): Table<Failure> {
+    return new Table(this.catalog, `failures/${this.#id}/${run}`);
+  }
+
+  /** The ids that each batch of a file was about to write, by which a later pass finds the ones that have gone. */
+  manifests(url: string): Table<{ pass: number; ids: string[] }> {
+    return new Table(this.catalog, `manifests/${this.#id}/${fileKey(url)}`);
+  }
+
+  /** Gives the first of `count` unused pass numbers. A repeat only leaves a gap. */
+  async reservePasses(count: number): Promise<number> {
+    return (await this.#passes.update(this.sourceKey, (last = 0) => last + count)) - count + 1;
+  }
+}
+
+export function fileKey(url: string): string {
+  return derivedId(url);
+}
+
+/** A key that sorts as the numbers do. */
+export function numberKey(...numbers: number[]): string {
+  return numbers.map((number) => String(number).padStart(12, '0')).join('.');
+}

@@ -1,0 +1,7 @@
+import type { FileSettings } from '../definition.js';
+import { LocalFiles } from './local.js';
+import type { Location } from './location.js';
+
+export function openLocation(settings: FileSettings): Location {
+  return new LocalFiles(settings);
+}

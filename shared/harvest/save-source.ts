@@ -1,0 +1,55 @@
+import { sealPasswords } from '../access/credentials.js';
+import type { Backends } from '../backends/ports.js';
+import type { Json } from '../model/document.js';
+import { InvalidInput } from '../model/errors.js';
+import { derivedId, randomId } from '../model/ids.js';
+import { LIMITS } from '../model/limits.js';
+import { compileSource } from './compile.js';
+import { deriveKey } from './source-key.js';
+import { type Source, sourceTable } from './source-table.js';
+
+export interface SavedSource {
+  source: Source;
+  warnings: string[];
+  /** It replaced a definition that made other documents. */
+  changed: boolean;
+}
+
+/** Checks a definition, then creates or replaces the source with its `key` or, lacking one, its URL. */
+export async function saveSource(backends: Backends, input: Json, communityId: string): Promise<SavedSource> {
+  if (Buffer.byteLength(JSON.stringify(input)) > LIMITS.definitionBytes) {
+    throw new InvalidInput(`the definition is over the limit of ${LIMITS.definitionBytes} bytes`);
+  }
+  const { definition, warnings } = await compileSource(input, () => {});
+  const { title, mediaType, tags, appendTagsToDocs, processingPipeline, file } = definition;
+  const effect = JSON.stringify([title, mediaType, tags, appendTagsToDocs, processingPipeline], (name, value) => {
+    if (name === 'password' || name === 'display' || name === 'harvest') return undefined;
+    return value instanceof RegExp ? value.source : value;
+  });
+  const fields = {
+    communityId,
+    url: file.url,
+    definition: await sealPasswords(input, backends.secretKey),
+    fingerprint: derivedId(effect),
+    modified: Date.now(),
+  };
+
+  const sources = sourceTable(backends);
+  const stem = definition.key ?? deriveKey(file.url);
+  for (let taken = 0; ; ) {
+    const key = taken === 0 ? stem : `${stem}.${taken}`;
+    const item = await sources.item(key);
+    const old = item?.value;
+    if (old && !definition.key && (old.url !== file.url || old.communityId !== communityId)) {
+      taken++;
+      continue;
+    }
+    if (old && old.communityId !== communityId) {
+      throw new InvalidInput(`key: ${JSON.stringify(key)} belongs to a source in another community`);
+    }
+    const source = { _id: randomId(), key, created: fields.modified, ...old, ...fields };
+    if (await sources.put(key, source, item?.etag ?? null)) {
+      return { source, warnings, changed: old !== undefined && old.fingerprint !== source.fingerprint };
+    }
+  }
+}
