@@ -1,0 +1,22 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { benchHarvest } from './harvest.js';
+
+const BENCHMARKS = new Map([['harvest', benchHarvest]]);
+
+const { positionals, values } = parseArgs({ allowPositionals: true, options: { rows: { type: 'string' } } });
+const names = positionals.length > 0 ? positionals : [...BENCHMARKS.keys()];
+
+console.log(`Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0]?.model}`);
+for (const name of names) {
+  const benchmark = BENCHMARKS.get(name);
+  if (!benchmark) throw new Error(`no benchmark is named ${name}; there is ${[...BENCHMARKS.keys()].join(', ')}`);
+  const folder = mkdtempSync(join(tmpdir(), 'windrow-bench-'));
+  try {
+    if (!benchmark(folder, Number(values.rows ?? 200_000))) process.exitCode = 1;
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}

@@ -1,0 +1,74 @@
+import { appendFileSync, writeFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+
+const SYLLABLES = 'al be cor dan el fi gor han is jo kel lu mar nor os pe qui ros sul tan ur ven wil yar zo'.split(' ');
+
+/** Invented shipments, the same on every run. Names are skewed as real ones are: a few common, most rare. */
+export function writeShipments(path: string, rows: number): void {
+  let seed = 1;
+  const random = (): number => {
+    seed = (seed * 48_271) % 2_147_483_647;
+    return seed / 2_147_483_647;
+  };
+  const name = (distinct: number): string => {
+    const digits = (Math.floor(distinct ** random()) + 25).toString(SYLLABLES.length);
+    return [...digits].map((digit) => SYLLABLES[Number.parseInt(digit, SYLLABLES.length)]).join('');
+  };
+
+  writeFileSync(path, 'id,date,shipper,agent,origin,destination,goods,tonnes,note\n');
+  let lines = '';
+  for (let id = 1; id <= rows; id++) {
+    const date = new Date(Date.UTC(2020, 0, 1) + random() * 1.5e11).toISOString().slice(0, 19);
+    const parties = [`${name(5000)} lines`, `${name(300)} ${name(2000)}`, name(800), name(800), name(200)];
+    const remark = Array.from({ length: 6 }, () => name(20_000)).join(' ');
+    const note = id % 10 === 0 ? `"held, ${remark}"` : remark;
+    lines += `${[id, date, ...parties, (random() * 900).toFixed(1), note].join()}\n`;
+    if (id % 10_000 === 0 || id === rows) {
+      appendFileSync(path, lines);
+      lines = '';
+    }
+  }
+}
+
+/** Five entities and two associations a row, of which two entities and one association are scripted. */
+export function shipmentSource(path: string): object {
+  const row = '_doc.metadata.csv[0]';
+  return {
+    key: 'shipments',
+    title: 'Shipments',
+    mediaType: 'Record',
+    processingPipeline: [
+      { file: { url: pathToFileURL(path).href, XmlIgnoreValues: ['"id,'] } },
+      {
+        docMetadata: {
+          title: '$metadata.csv.goods for $metadata.csv.destination',
+          publishedDate: '$metadata.csv.date',
+        },
+      },
+      {
+        entities: [
+          { disambiguated_name: `$SCRIPT( return ${row}.shipper.toUpperCase(); )`, type: 'Company' },
+          { disambiguated_name: `$SCRIPT( return ${row}.agent.split(' ').reverse().join(', '); )`, type: 'Person' },
+          { disambiguated_name: '$metadata.csv.origin', type: 'Origin', dimension: 'Where' },
+          { disambiguated_name: '$metadata.csv.destination', type: 'Destination', dimension: 'Where' },
+          { disambiguated_name: '$metadata.csv.goods', type: 'Goods' },
+        ],
+      },
+      {
+        associations: [
+          {
+            entity1_index: `$SCRIPT( return ${row}.shipper + '/company'; )`,
+            verb_category: 'ships',
+            entity2_index: '$metadata.csv.goods/goods',
+          },
+          {
+            entity1_index: '$metadata.csv.origin/origin',
+            verb_category: 'route',
+            entity2_index: '$metadata.csv.destination/destination',
+            assoc_type: 'Fact',
+          },
+        ],
+      },
+    ],
+  };
+}

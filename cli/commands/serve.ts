@@ -1,0 +1,60 @@
+import { once } from 'node:events';
+import { createServer, type Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { getRequestListener } from '@hono/node-server';
+import { makeApiKey, setApiKey } from '../../shared/access/api-keys.js';
+import { Directory } from '../../shared/access/directory.js';
+import { createApi } from '../../shared/api/app.js';
+import { ROUTES } from '../../shared/api/routes/routes.js';
+import { InvalidInput, messageOf, WindrowError } from '../../shared/model/errors.js';
+import { print } from '../terminal.js';
+import { type CommonOptions, withBackends } from '../with-backends.js';
+
+interface ServeOptions extends CommonOptions {
+  port: number;
+  host: string;
+}
+
+export async function serve(options: ServeOptions): Promise<void> {
+  await withBackends(options, async (backends) => {
+    const api = createApi({ backends, routes: ROUTES, onError: console.error });
+    const server = createServer(getRequestListener(api.fetch));
+    const stopped = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
+    // The port first: a new key is shown only once, so it is not made by a run that then fails.
+    const origin = await listen(server, options);
+    try {
+      const newKey = await settleAdminKey(new Directory(backends.catalog));
+      print(`Listening on ${origin}`);
+      if (newKey) {
+        print(
+          `The admin's API key, which is shown only this once: ${newKey}`,
+          `Try it: ${origin}/api/knowledge/document/query/*?output.docs.numReturn=5&infinite_api_key=${newKey}`,
+        );
+      }
+      await stopped;
+    } finally {
+      await once(server.close(), 'close');
+    }
+  });
+}
+
+async function listen(server: Server, { port, host }: ServeOptions): Promise<string> {
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    throw new WindrowError(`${messageOf(error)}; choose another --port or --host`);
+  }
+  return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
+}
+
+/** Gives the key if it had to make one. */
+async function settleAdminKey(directory: Directory): Promise<string | undefined> {
+  const admin = await directory.admin();
+  const given = process.env.WINDROW_ADMIN_KEY;
+  if (!given && admin.apiKeyHash) return undefined;
+  const key = given || makeApiKey();
+  await setApiKey(directory, admin, key).catch((error) => {
+    throw error instanceof InvalidInput ? new InvalidInput(`WINDROW_ADMIN_KEY: ${error.message}`) : error;
+  });
+  return given ? undefined : key;
+}

@@ -1,0 +1,52 @@
+import { readFileSync, statSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Json } from '../shared/model/document.js';
+import { InvalidInput, messageOf } from '../shared/model/errors.js';
+import { parseJsonBytes } from '../shared/model/json.js';
+import { isObject } from '../shared/model/objects.js';
+
+const HAS_SCHEME = /^[a-z][a-z\d+.-]+:\//i;
+
+export interface SourceOptions {
+  source?: string;
+  printSource?: boolean;
+}
+
+export function readJsonFile(path: string): Json {
+  let bytes: Uint8Array;
+  try {
+    bytes = readFileSync(path === '-' ? 0 : path);
+  } catch (error) {
+    throw new InvalidInput(`cannot read ${path}: ${messageOf(error)}`);
+  }
+  return parseJsonBytes(bytes, path === '-' ? 'standard input' : path);
+}
+
+/** The definition that a command was given, or one made for the path that it was given. */
+export function definitionFrom(path: string | undefined, { source }: SourceOptions): Json {
+  if (path !== undefined && source === undefined) return definitionFor(path);
+  if (path === undefined && source !== undefined) return withAbsoluteUrls(readJsonFile(source), dirname(source));
+  throw new InvalidInput('give either a file or folder to read, or --source with a definition');
+}
+
+function definitionFor(path: string): Json {
+  const isUrl = HAS_SCHEME.test(path);
+  const stats = isUrl ? undefined : statSync(path, { throwIfNoEntry: false });
+  if (!isUrl && !stats) throw new InvalidInput(`${path}: no such file or folder`);
+  const url = isUrl ? path : pathToFileURL(stats?.isDirectory() ? `${path}/` : path).href;
+  const title = basename(resolve(path)) || path;
+  return { title, mediaType: 'Record', processingPipeline: [{ file: { url, detect: true } }] };
+}
+
+/** A definition kept beside its data may name it by a relative path. */
+function withAbsoluteUrls(definition: Json, folder: string): Json {
+  const elements = isObject(definition) ? definition.processingPipeline : undefined;
+  for (const element of Array.isArray(elements) ? elements : []) {
+    const file = isObject(element) ? element.file : undefined;
+    if (isObject(file) && typeof file.url === 'string' && file.url !== '' && !HAS_SCHEME.test(file.url)) {
+      file.url = pathToFileURL(resolve(folder, file.url)).href;
+    }
+  }
+  return definition;
+}

@@ -1,0 +1,21 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { InvalidInput, messageOf } from '../shared/model/errors.js';
+import { createProgram } from './program.js';
+import { complain } from './terminal.js';
+
+// A reader such as `head` may stop listening.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else {
+    complain('error', messageOf(error));
+    if (process.env.WINDROW_DEBUG) console.error(error);
+    process.exitCode = error instanceof InvalidInput ? 2 : 1;
+  }
+}
