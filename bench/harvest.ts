@@ -3,6 +3,7 @@ import { rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import Sqlite from 'better-sqlite3';
+import { decodeEntry } from '../shared/backends/entry-codec.js';
 import type { Document } from '../shared/model/document.js';
 import { shipmentSource, writeShipments } from './shipments.js';
 
@@ -65,7 +66,7 @@ function harvest(csv: string, data: string, rows: number): { seconds: number; me
 function bareInserts(data: string, path: string): number {
   const harvested = new Sqlite(join(data, 'windrow.db'));
   const entries = harvested.prepare<[], string>('SELECT entry FROM entries').pluck().all();
-  const documents = entries.map((entry): Document => JSON.parse(entry).document);
+  const documents = entries.flatMap((entry) => decodeEntry(entry).document ?? []);
   harvested.close();
 
   const db = new Sqlite(path);

@@ -5,7 +5,7 @@ import { type FileState, fileKey, numberKey } from './ledger.js';
 
 const BATCH_RECORDS = 1000;
 const BATCH_BYTES = 2 * 1024 * 1024;
-const BATCHES_IN_FLIGHT = 3;
+const BATCHES_IN_FLIGHT = 5;
 
 /** A newer pass over the file has begun, or another worker has taken the task. */
 export class Superseded extends Error {}

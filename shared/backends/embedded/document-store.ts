@@ -1,3 +1,4 @@
+import { decodeEntry, encodeEntry } from '../entry-codec.js';
 import type { DocumentStore, Entry, Page } from '../ports.js';
 import type { Connection } from './connection.js';
 import { newRowNumber, rowNumberOf } from './ids.js';
@@ -18,11 +19,11 @@ export class SqliteDocumentStore implements DocumentStore {
       .statement<string>('SELECT entry FROM json_each(?) JOIN ids ON ids.id = unhex(value) JOIN entries USING (n)')
       .pluck()
       .all(JSON.stringify(ids));
-    return new Map(rows.map((json): Entry => JSON.parse(json)).map((entry) => [entry.id, entry]));
+    return new Map(rows.map(decodeEntry).map((entry) => [entry.id, entry]));
   }
 
   put(entries: Entry[]): Promise<string[]> {
-    const rows = entries.map((entry): EntryRow => [entry.id, entry.revision, JSON.stringify(entry)]);
+    const rows = entries.map((entry): EntryRow => [entry.id, entry.revision, encodeEntry(entry)]);
     return this.writer.write('putEntries', rows);
   }
 
@@ -30,7 +31,7 @@ export class SqliteDocumentStore implements DocumentStore {
     const rows = this.connection
       .statement<{ n: number; entry: string }>('SELECT n, entry FROM entries WHERE n > ? ORDER BY n LIMIT ?')
       .all(Number(after), PAGE_SIZE);
-    return { items: rows.map((row) => JSON.parse(row.entry)), next: rows[PAGE_SIZE - 1]?.n.toString() };
+    return { items: rows.map((row) => decodeEntry(row.entry)), next: rows[PAGE_SIZE - 1]?.n.toString() };
   }
 }
 

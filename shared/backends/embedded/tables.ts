@@ -51,6 +51,8 @@ export function migrate(connection: Connection): void {
     );
   }
   if (version() === FORMAT_VERSION) return;
+  // Larger pages waste less room around documents. It takes effect only on a new database.
+  connection.sqlite.pragma('page_size = 8192');
   useWriteAheadLog(connection);
   connection.transaction(() => {
     // Asked again under the lock, since another process may have got here first.

@@ -16,7 +16,7 @@ export type WriteReply = { result: unknown } | { error: string };
 const connection = new Connection(workerData);
 connection.sqlite.pragma('cache_size = -32768');
 // Checkpoints sync the disk, and a page written many times between two of them is copied once.
-connection.sqlite.pragma('wal_autocheckpoint = 16384');
+connection.sqlite.pragma('wal_autocheckpoint = 8192');
 
 function perform({ name, args }: WriteRequest): WriteReply {
   const write = writes[name] as (connection: Connection, ...args: unknown[]) => unknown;
