@@ -1,6 +1,7 @@
 import { openEmbedded } from '../../shared/backends/embedded/open.js';
 import { pages } from '../../shared/backends/ports.js';
 import { documentId, SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
+import { entityIndex } from '../../shared/model/words.js';
 import { afterFile, temporaryFolder } from './folders.js';
 
 export async function temporaryBackends(folder = temporaryFolder()) {
@@ -25,6 +26,20 @@ export function makeDocument(fields = {}) {
     created: time,
     modified: time,
     publishedDate: time,
+    ...fields,
+  };
+}
+
+export function makeEntity(name, type, fields) {
+  const index = entityIndex(name, type);
+  return {
+    index,
+    disambiguated_name: name,
+    actual_name: name,
+    type,
+    dimension: 'What',
+    frequency: 1,
+    relevance: 0,
     ...fields,
   };
 }

@@ -15,7 +15,7 @@ import {
 import { createSaxParser, localName } from './xml-events.js';
 
 /** Exports are often several documents in one file, or start with a blank line. Neither loses anything. */
-const HARMLESS = /only one root|XML declaration must be at the start|reserved/;
+const HARMLESS = /only one root|XML declaration must be at the start|reserved|expected one of encoding/;
 
 export const createParser: Format['createParser'] = ({ settings, start }, output): Parser => {
   if (!settings.detect) return new XmlParser(settings, output);

@@ -45,7 +45,11 @@ function checkSize({ where, scored }: Clause): void {
   const sizes = [leavesOf(where), scored.map(({ phrase }) => phrase)].map((leaves) =>
     leaves.reduce((size, leaf) => size + (leaf.kind === 'phrase' ? leaf.words.length : 1), 0),
   );
-  if (Math.max(...sizes) <= LIMITS.queryClauses) return;
+  checkCount(Math.max(...sizes));
+}
+
+export function checkCount(clauses: number): void {
+  if (clauses <= LIMITS.queryClauses) return;
   throw new InvalidInput(`the query is over the limit of ${LIMITS.queryClauses} words and conditions`);
 }
 

@@ -1,6 +1,6 @@
 import { InvalidInput, NOT_SUPPORTED } from '../../model/errors.js';
 import { TEXT_FIELDS } from '../plan.js';
-import { type Clause, checkDepth, combine, negate, phraseClause, unscored } from './clause.js';
+import { type Clause, checkCount, checkDepth, combine, negate, phraseClause, unscored } from './clause.js';
 
 const WORD = /(?:\\.|[^\s()"^~:[\]{}\\])+/sy;
 const PHRASE = /"(?:\\.|[^"\\])*"/sy;
@@ -35,6 +35,7 @@ class FreeTextParser {
       if (isAnd && previous.role === 'may') previous.role = 'must';
       const role = this.#skip(NOT) ? 'not' : this.#skip(/\+(?!\s)/y) || isAnd ? 'must' : 'may';
       parts.push({ role, clause: this.#boosted(field, depth) });
+      checkCount(parts.length);
     }
     const having = (wanted: string): Clause[] => parts.flatMap(({ role, clause }) => (role === wanted && clause) || []);
     const [must, may, not] = [having('must'), combine('or', having('may')), having('not')];

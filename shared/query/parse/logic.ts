@@ -1,5 +1,5 @@
 import { InvalidInput } from '../../model/errors.js';
-import { type Clause, checkDepth, combine, negate } from './clause.js';
+import { type Clause, checkCount, checkDepth, combine, negate } from './clause.js';
 
 export interface Described {
   clause: Clause;
@@ -16,7 +16,7 @@ export function applyLogic(logic: string, terms: Described[]): Described {
 
   function series(kind: 'and' | 'or', depth: number): Described {
     const parts: Described[] = [];
-    do parts.push(kind === 'or' ? series('and', depth) : factor(depth));
+    do checkCount(parts.push(kind === 'or' ? series('and', depth) : factor(depth)));
     while (take(kind));
     return joined(kind, parts);
   }

@@ -2,7 +2,7 @@ import { InvalidInput } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { parseInput } from '../../model/schema.js';
 import type { Relevance, SearchPlan } from '../plan.js';
-import { at, type Clause, combine, leavesOf, negate, unscored } from './clause.js';
+import { at, type Clause, checkCount, combine, leavesOf, negate, unscored } from './clause.js';
 import { applyLogic, joined } from './logic.js';
 import { type Query, querySchema } from './schema.js';
 import { parseTerm } from './terms.js';
@@ -20,6 +20,7 @@ export interface ParsedQuery {
 export function parseQuery(input: unknown, communityIds: string[], now: number): ParsedQuery {
   const query = parseInput(querySchema, input).value;
   const { qt, logic, score, output } = query;
+  checkCount(qt.length);
   const terms = qt.map((term, index) => parseTerm(term, `qt[${index}]`, now));
   const { clause, summary } =
     logic?.trim() && terms.length > 0 ? at('logic', () => applyLogic(logic, terms)) : joined('and', terms);

@@ -1,0 +1,59 @@
+import { expect, test } from 'vitest';
+import { makeDocument } from '../support/backends.js';
+import { pipelineOf } from '../support/pipeline.js';
+
+test.each([
+  ['an endless loop', 'for (;;) try { for (;;); } catch (e) {}', 'time limit'],
+  ['a catastrophic regex', '/^(a+)+$/.test("a".repeat(60) + "b")', 'time limit'],
+  ['a slow built-in', 'Array.prototype.indexOf.call({length: 2 ** 40}, 1)', 'time limit'],
+  ['a hoard in a global', 'for (hoard = [];;) hoard.push(new ArrayBuffer(1e6))', 'memory limit'],
+  ['a doubling string', 'for (var s = "ab", all = [];;) all.push((s += s).toUpperCase())', /limit|too long/],
+  ['endless recursion', '(function f() { f(); })()', 'stack overflow'],
+  ['deep JSON', 'JSON.parse("[".repeat(1e5))', 'stack overflow'],
+  ['a deep result', 'return JSON.parse("[".repeat(150) + "]".repeat(150))', 'nested deeper'],
+  ['a huge result', 'return "x".repeat(17e6)', /limit/],
+  ['an error that cannot be printed', 'throw {toString: function () { for (;;); }}', 'time limit'],
+])('%s costs its own value only, and is logged once', async (_, code, reason) => {
+  const { pipeline, log } = await pipelineOf([
+    { globals: { scripts: ['function room() { return new ArrayBuffer(5e7).byteLength; }'] } },
+    {
+      docMetadata: {
+        title: `$SCRIPT( if (_doc.url == 'bad') { ${code} } return 'ok'; )`,
+        description: '$FUNC( room() )',
+      },
+    },
+  ]);
+  const outcomes = await pipeline.run(['before', 'bad', 'after'].map((url) => ({ document: makeDocument({ url }) })));
+  expect(outcomes.map(({ document }) => `${document.title} ${document.description}`)).toEqual([
+    'ok 50000000',
+    'Untitled 50000000',
+    'ok 50000000',
+  ]);
+  expect(log).toEqual([expect.stringMatching(reason)]);
+});
+
+test.each(['for (;;);', 'Array.prototype.indexOf.call({length: 2 ** 40}, 1)'])(
+  'globals that run %s are refused',
+  async (code) => {
+    await expect(pipelineOf([{ globals: { scripts: [code] } }])).rejects.toThrow(/globals.scripts\[0\]: .*time limit/);
+  },
+);
+
+test('globals that throw are logged, and the rest still run', async () => {
+  const { log } = await pipelineOf([{ globals: { scripts: ['missing()', 'throw "second"'] } }]);
+  expect(log).toEqual([expect.stringContaining('ReferenceError'), '[1].globals.scripts[1]: second']);
+});
+
+test('a document that is only slow is given the time that it needs', async () => {
+  const disambiguated_name = '$SCRIPT( for (var end = Date.now() + 400; Date.now() < end; ); return _value; )';
+  const { pipeline, log } = await pipelineOf([{ entities: [{ iterateOver: 'n', disambiguated_name }] }]);
+  const [{ document }] = await pipeline.run([{ document: makeDocument({ metadata: { n: [...'abcdefgh'] } }) }]);
+  expect([document.entities.length, log]).toEqual([8, []]);
+});
+
+test('scripts reach nothing of the host', async () => {
+  const title =
+    '$FUNC( ["require", "process", "fetch", "std", "os"].filter(function (name) { return name in globalThis; }).length )';
+  const { pipeline } = await pipelineOf([{ docMetadata: { title } }]);
+  expect((await pipeline.run([{ document: makeDocument() }]))[0].document.title).toBe('0');
+});

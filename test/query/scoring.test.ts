@@ -1,0 +1,157 @@
+import { beforeAll, expect, test } from 'vitest';
+import { SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
+import { runQuery } from '../../shared/query/query.js';
+import { noiseDamping } from '../../shared/query/significance.js';
+import { makeEntity, store, temporaryBackends } from '../support/backends.js';
+
+let seed = 7;
+function random() {
+  seed = (seed * 48_271) % 2_147_483_647;
+  return seed / 2_147_483_647;
+}
+
+const CORPUS = Array.from({ length: 600 }, (_, n) => {
+  const names = new Set(Array.from({ length: n % 6 }, () => `e${Math.floor(900 ** random())}`));
+  return {
+    url: `u${n}`,
+    publishedDate: n * 1000,
+    fullText: `${n % 3 ? 'most' : 'third'} ${n % 50 ? '' : 'rare'} ${'filler '.repeat(n % 7)}`,
+    entities: [...names].map((name) =>
+      makeEntity(name, 'T', { frequency: 1 + Math.floor(random() * 4), sentiment: [0.5, -0.25, 9][n % 4] }),
+    ),
+  };
+});
+
+let ask;
+beforeAll(async () => {
+  const backends = await temporaryBackends();
+  await store(backends, CORPUS);
+  ask = (query) => runQuery(backends, [SYSTEM_COMMUNITY], query);
+});
+
+const total = (values) => values.reduce((a, b) => a + b, 0);
+const f = (index, document) => document.entities.find((entity) => entity.index === index)?.frequency ?? 0;
+const length = (document) => total(document.entities.map(({ frequency }) => frequency));
+
+/** docs/scoring.md, worked out the slow and obvious way. */
+function byHand(word, numAnalyze) {
+  const M = CORPUS.filter(({ fullText }) => word === '*' || fullText.includes(word));
+  const A = M.toReversed().slice(0, numAnalyze);
+  const [N, Q, a] = [CORPUS.length, M.length, A.length];
+  const holding = (index, documents) => documents.filter((document) => f(index, document) > 0);
+  const indexes = [...new Set(A.flatMap(({ entities }) => entities.map(({ index }) => index)))];
+  const c = noiseDamping(
+    a,
+    indexes.map((index) => holding(index, A).length),
+  );
+  const entities = indexes.map((index) => {
+    const [n, r, k] = [CORPUS, M, A].map((documents) => holding(index, documents).length);
+    const odds = ((r + 0.5) * (N - Q - n + r + 0.5)) / ((Q - r + 0.5) * (n - r + 0.5));
+    const broad = 2 * Q >= N ? ((100 * (Q + 0.5)) / (N + 0.5)) * Math.log2(1 + r / (N + 0.5)) : 0;
+    const I = Q < N && odds > 1 ? (100 * Math.log(odds)) / Math.log(4 * N * Q + 2) : broad;
+    const lambda = (d) => (a * (length(d) + 0.01)) / (total(A.map(length)) + 0.01);
+    const s = (d) => f(index, d) && (f(index, d) / (f(index, d) + 0.5 + 5.5 * lambda(d))) * c(k) * I;
+    const F = total(A.map((d) => f(index, d)));
+    const figures = {
+      doccount: n,
+      totalfrequency: total(CORPUS.map((d) => f(index, d))),
+      queryCoverage: (100 * r) / Q,
+      averageFreq: F / a,
+      significance: Math.max(...A.map(s)),
+      datasetSignificance: total(A.map(s)) / k,
+    };
+    return { index, s, figures, share: (I * F * k) / (F + 6 * k) / a };
+  });
+  const yardstick = total(entities.map(({ share }) => share));
+  return {
+    Q,
+    entities,
+    scores: new Map(A.map((d) => [d.url, (100 * total(entities.map(({ s }) => s(d)))) / yardstick])),
+  };
+}
+
+test.each([
+  ['rare', 1000],
+  ['third', 1000],
+  ['third', 120],
+  ['most', 250],
+  ['*', 150],
+])('"%s", analysing %i, scores as the formulas say', async (etext, numAnalyze) => {
+  const expected = byHand(etext, numAnalyze);
+  const output = { docs: { numReturn: 120 }, aggregation: { entsNumReturn: 10_000 } };
+  const { stats, data, entities } = await ask({ qt: [{ etext }], score: { relWeight: 0, numAnalyze }, output });
+
+  expect([stats.found, entities.length]).toEqual([expected.Q, expected.entities.length]);
+  for (const { index, figures } of expected.entities) {
+    const close = Object.entries(figures).map(([name, value]) => [name, expect.closeTo(value, 8)]);
+    expect(entities.find((entity) => entity.index === index)).toMatchObject(Object.fromEntries(close));
+  }
+  const ranked = entities.map(({ datasetSignificance }) => datasetSignificance.toFixed(7));
+  expect(ranked).toEqual(ranked.toSorted((a, b) => b - a));
+  const best = [...expected.scores.values()].sort((a, b) => b - a);
+  for (const [at, { url, score }] of data.entries()) {
+    expect([score, score]).toEqual([expect.closeTo(expected.scores.get(url), 7), expect.closeTo(best[at], 7)]);
+  }
+});
+
+test('damping ends where the histogram of holders collapses, and then flattens', () => {
+  const histogram = [0, 200, 60, 9, 4, 3, 3];
+  const holders = histogram.flatMap((entities, k) => Array(entities).fill(k));
+  expect([1, 3, 4, 5, 6].map(noiseDamping(1000, holders))).toEqual([0.33, 0.33, 0.66, 0.66, 1]);
+  expect([2, 3, 4].map(noiseDamping(100, holders))).toEqual([0.33, 0.33, 1]);
+  expect([1, 2].map(noiseDamping(49, holders))).toEqual([0.33, 1]);
+});
+
+test('a score blends significance with relevance, whose mean is 100', async () => {
+  const { data } = await ask({ qt: [{ etext: 'rare' }], score: { sigWeight: 3, relWeight: 1 } });
+  expect(new Set(data.map(({ queryRelevance }) => queryRelevance)).size).toBeGreaterThan(1);
+  expect(total(data.map(({ queryRelevance }) => queryRelevance)) / data.length).toBeCloseTo(100);
+  for (const { score, aggregateSignif, queryRelevance } of data)
+    expect(score).toBeCloseTo(0.75 * aggregateSignif + 0.25 * queryRelevance);
+});
+
+test('free text with a space weighs entities by the relevance of their documents', async () => {
+  const output = { aggregation: { entsNumReturn: 100 } };
+  const { data, entities } = await ask({ qt: [{ ftext: 'rare absent' }], output });
+  for (const { index, datasetSignificance } of entities) {
+    const weighed = data.flatMap((d) =>
+      d.entities.filter((e) => e.index === index).map((e) => (e.significance * d.queryRelevance) / 100),
+    );
+    expect(datasetSignificance).toBeCloseTo(total(weighed) / weighed.length);
+  }
+  const plain = await ask({ qt: [{ ftext: 'rare absent' }], score: { adjustAggregateSig: false }, output });
+  expect(plain.entities).not.toEqual(entities);
+});
+
+test('sums sentiment by sign, without corrupt values', async () => {
+  const { entities } = await ask({ output: { aggregation: { entsNumReturn: 1000 } } });
+  const count = (sentiment) =>
+    CORPUS.filter((d) => d.entities.some((e) => e.index === 'e1/t' && e.sentiment === sentiment)).length;
+  expect(entities.find(({ index }) => index === 'e1/t')).toMatchObject({
+    positiveSentiment: count(0.5) / 2,
+    negativeSentiment: count(-0.25) / -4,
+    sentimentCount: count(0.5) + count(-0.25),
+  });
+});
+
+test("an event's significance comes from its entities', unless significance has no weight", async () => {
+  const backends = await temporaryBackends();
+  const associations = [{ assoc_type: 'Event', entity1_index: 'a/t', verb_category: 'v', geo_index: 'b/t' }];
+  await store(backends, [{ entities: [makeEntity('a', 'T', { frequency: 3 }), makeEntity('b', 'T')], associations }]);
+  const query = (score) =>
+    runQuery(backends, [SYSTEM_COMMUNITY], {
+      score,
+      output: { aggregation: { eventsNumReturn: 1, entsNumReturn: 2 } },
+    });
+  const { events, entities } = await query({});
+  const [a, b] = entities.map(({ datasetSignificance }) => datasetSignificance);
+  expect(events).toMatchObject([
+    {
+      entity1_sig: a,
+      entity2_sig: undefined,
+      geo_sig: b,
+      assoc_sig: expect.closeTo(Math.hypot(a, b / 2) / Math.SQRT2),
+    },
+  ]);
+  expect((await query({ sigWeight: 0 })).events).toMatchObject([{ assoc_sig: 0, entity1_sig: undefined }]);
+});

@@ -1,0 +1,128 @@
+import iconv from 'iconv-lite';
+import { describe, expect, test } from 'vitest';
+import { read } from '../support/read.js';
+
+const detect = (name, content, settings) => read(name, content, { detect: true, ...settings });
+
+describe('tables', () => {
+  const TABLE = 'who,town,kg\nInès,Malmö,"1,5"\nJosé,Évora,2\n';
+  const ROWS = [
+    { who: 'Inès', town: 'Malmö', kg: '1,5' },
+    { who: 'José', town: 'Évora', kg: '2' },
+  ];
+  const separated = (separator) => TABLE.replace(/,(?!5)/g, separator).replaceAll('"', '');
+
+  test.each([
+    ['a byte-order mark', `\ufeff${TABLE}`],
+    ['semicolons and decimal commas', separated(';')],
+    ['bars', separated('|')],
+    ['a sep= line', `sep=:\n${separated(':')}`],
+    ['titles and empty rows', `Weights,,\nExported,today,\n,,\n${TABLE},,\n\n`],
+    ['spaces round the names', TABLE.replace('who,town', 'who , town')],
+    ['UTF-16 with a mark', iconv.encode(separated('\t'), 'utf-16le', { addBOM: true })],
+    ['UTF-16 without one', iconv.encode(TABLE, 'utf-16be')],
+    ['Windows-1252', iconv.encode(TABLE, 'windows-1252')],
+  ])('with %s', async (_, content) => {
+    expect((await detect('a.CSV', content)).values).toEqual(ROWS);
+    expect((await detect('a.txt', content)).values).toEqual(ROWS);
+  });
+
+  test.each([
+    ['one column', 'name\nAda\nSmith, Bo\nCy\n', [{ name: 'Ada' }, { name: 'Smith', column2: ' Bo' }, { name: 'Cy' }]],
+    [
+      'an unnamed column',
+      ',a,b\n0,x,y\n1,x,y\n',
+      [
+        { column1: '0', a: 'x', b: 'y' },
+        { column1: '1', a: 'x', b: 'y' },
+      ],
+    ],
+    [
+      'no header',
+      'x,1.5\ny,2\n',
+      [
+        { column1: 'x', column2: '1.5' },
+        { column1: 'y', column2: '2' },
+      ],
+    ],
+    ['years for names', 'land,2020\nx,5\n', [{ land: 'x', 2020: '5' }]],
+  ])('with %s lose no cell', async (_, content, rows) => expect((await detect('a.csv', content)).values).toEqual(rows));
+
+  test('prose is not taken for one', async () => {
+    await expect(detect('a.txt', 'Dear all,\nThe tide, as ever, is late.\nYours\n')).rejects.toThrow(
+      'no reader for "txt"',
+    );
+  });
+});
+
+describe('encodings', () => {
+  test('a code page that shows only late in the file is still noticed, and named', async () => {
+    const { values, warnings } = await read(
+      'a.csv',
+      iconv.encode(`${'plain line\n'.repeat(30_000)}café €5`, 'windows-1252'),
+    );
+    expect([values.at(-1), warnings]).toEqual(['café €5', [expect.stringContaining('read as windows-1252')]]);
+  });
+
+  test('a setting or a declaration is believed', async () => {
+    expect((await read('a.csv', iconv.encode('Łódź', 'iso-8859-2'), { encoding: 'iso-8859-2' })).values).toEqual([
+      'Łódź',
+    ]);
+    const declared = iconv.encode('<?xml version="1.0" encoding="koi8-r"?><r>да</r>', 'koi8-r');
+    expect((await read('a.xml', declared)).values).toEqual([{ content: ['да'] }]);
+  });
+
+  test('one bad byte does not spoil UTF-8, and is reported', async () => {
+    const { values, warnings } = await read('a.csv', Buffer.concat([Buffer.from('déjà vu '), Buffer.of(0xff, 0x21)]));
+    expect([values, warnings]).toEqual([['déjà vu \ufffd!'], [expect.stringContaining('not valid utf-8')]]);
+  });
+
+  test('a binary file is refused', async () => {
+    expect((await read('a.csv', 'PK\x03\x04\x14\0\0\0\x08\0')).fault).toContain('binary');
+  });
+});
+
+test.each([
+  ['a.json', '{"count":2,"reply":{"ships":[{"name":"Fram"},{"name":"Maud"}]}}', 2],
+  ['a.json', '{"items":[{"name":"Fram"}]}', 1],
+  ['a.json', '{"note":"one record with a long note in it","tags":[{"a":1},{"a":2}]}', 1],
+  ['a.json', '{"rows":[{"a":1},{"a":2}]}\n{"rows":[{"a":3},{"a":4},{"a":5}]}', 2],
+  ['a.json', `{"kind":"list","rows":[${'{"a":"0123456789"},'.repeat(30_000)}]}`, 30_000],
+  ['a.xml', '<feed><title>T</title><list><row a="1"/><row a="2"/><row a="3"/></list></feed>', 3],
+  ['a.xml', '<memo><to>Ada</to><to>Bo</to><body>One record</body></memo>', 1],
+  ['export', '<?xml version="1.0"?><ships><ship><n>1</n></ship><ship><n>2</n></ship></ships>', 2],
+])('finds the records of file %#', async (name, content, count) => {
+  expect((await detect(name, content)).records.length).toBe(count);
+});
+
+describe('title, date and position', () => {
+  test.each([
+    ['a.csv', 'Name;Start Date;Latitude;Longitude\nFram;31.01.2024;59,9;10,7\n'],
+    [
+      'a.geojson',
+      '{"features":[{"properties":{"title":"Fram","time":1706659200000},"geometry":{"type":"Point","coordinates":[10.7,59.9]}}]}',
+    ],
+    ['a.xml', '<ships><ship lat="59.9" lon="10.7"><name>Fram</name><seen>2024-01-31</seen></ship></ships>'],
+  ])('come from the fields of %s', async (name, content) => {
+    expect((await detect(name, content)).records).toMatchObject([
+      { title: 'Fram', publishedDate: Date.UTC(2024, 0, 31), docGeo: { lat: 59.9, lon: 10.7 } },
+    ]);
+  });
+
+  test('one late value makes the whole column day first', async () => {
+    const { records, warnings } = await detect('a.csv', `date,n\n${'02/03/2024,1\n'.repeat(20_000)}13/03/2024,1\n`);
+    expect([records[0].publishedDate, warnings]).toEqual([Date.UTC(2024, 2, 2), []]);
+  });
+
+  test('a column that could be either is warned of', async () => {
+    const { records, warnings } = await detect('a.csv', 'date,n\n02/03/2024,1\n');
+    expect([records[0].publishedDate, warnings]).toEqual([
+      Date.UTC(2024, 1, 3),
+      [expect.stringContaining('day or month first')],
+    ]);
+  });
+
+  test('an id is not taken for a date', async () => {
+    expect((await detect('a.csv', 'id,phone\n20240131,1706659200\n')).records[0].publishedDate).toBeUndefined();
+  });
+});

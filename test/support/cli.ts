@@ -1,0 +1,27 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { resolve } from 'node:path';
+import { afterFile, temporaryFolder, writeInto } from './folders.js';
+
+/** A folder to run the built command in. */
+export function workspace(environment = {}) {
+  const folder = temporaryFolder();
+  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('WINDROW_'));
+
+  function start(...args) {
+    const env = { ...Object.fromEntries(inherited), ...environment };
+    const child = spawn(process.execPath, [resolve('dist/cli/windrow.js'), ...args], { cwd: folder, env });
+    const output = { stdout: '', stderr: '' };
+    for (const name of ['stdout', 'stderr'])
+      child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
+    afterFile(() => child.kill('SIGKILL'));
+    return { child, output, ended: once(child, 'close').then(([code]) => ({ code, ...output })) };
+  }
+
+  const run = (...args) => start(...args).ended;
+  async function json(...args) {
+    const { code, stdout } = await run(...args, '--json');
+    return { code, ...JSON.parse(stdout) };
+  }
+  return { folder, start, run, json, write: (name, content) => writeInto(folder, name, content) };
+}

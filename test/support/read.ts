@@ -1,0 +1,27 @@
+import { parseDefinition } from '../../shared/harvest/definition.js';
+import { openRecords } from '../../shared/harvest/readers/formats.js';
+import { MalformedFile } from '../../shared/model/errors.js';
+import { sourceAt } from './harvest.js';
+
+export const settingsOf = (settings) => parseDefinition(sourceAt('file:///in/', settings)).value.file;
+
+/** Reads content as a file would be. A fault in it is returned, beside the records before. */
+export async function read(name, content, settings = {}) {
+  const warnings = [];
+  const records = [];
+  let fault;
+  async function* open() {
+    yield Buffer.from(content);
+  }
+  try {
+    const opened = await openRecords({ name, open }, settingsOf(settings), (message) => warnings.push(message));
+    for await (const some of opened.records) records.push(...some);
+  } catch (error) {
+    if (!(error instanceof MalformedFile)) throw error;
+    fault = error.message;
+  }
+  const values = records.map(
+    ({ metadata, fullText }) => metadata?.csv?.[0] ?? metadata?.json?.[0] ?? metadata ?? fullText,
+  );
+  return { records, values, warnings, fault };
+}
