@@ -96,7 +96,7 @@ test('serve refuses a short key', async () => {
 
 test.each([
   ['birdstrikes', 10_000, 'canada goose/species', 190],
-  ['earthquakes', 1707, 'alaska/region', 313],
+  ['earthquakes', 1707, 'alaska/region', 311],
 ])('the %s example runs without a warning', async (name, added, entity, found) => {
   const space = workspace();
   const report = await space.json('harvest', '--source', resolve(`examples/${name}.json`));

@@ -58,7 +58,7 @@ test.each([
   ['fullText:(hen owl)', 'BD'],
   ['sourceKey:farm', 'C'],
   ['colour:red', ''],
-  ['red - AND +', 'AB'],
+  ['red - &', 'AB'],
   ['ANDES or', ''],
   ['*', 'ABCD'],
   ['…', ''],

@@ -15,6 +15,7 @@ describe('tables', () => {
   test.each([
     ['a byte-order mark', `\ufeff${TABLE}`],
     ['semicolons and decimal commas', separated(';')],
+    ['a space after each comma', TABLE.replace(/,(?!5)/g, ', ')],
     ['bars', separated('|')],
     ['a sep= line', `sep=:\n${separated(':')}`],
     ['titles and empty rows', `Weights,,\nExported,today,\n,,\n${TABLE},,\n\n`],
@@ -120,6 +121,10 @@ describe('title, date and position', () => {
       Date.UTC(2024, 1, 3),
       [expect.stringContaining('day or month first')],
     ]);
+  });
+
+  test("a spreadsheet's serial numbers are not passed over in silence", async () => {
+    expect((await detect('a.csv', 'date,n\n45322,x\n')).warnings).toEqual([expect.stringContaining('holds no dates')]);
   });
 
   test('an id is not taken for a date', async () => {

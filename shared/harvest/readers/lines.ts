@@ -1,5 +1,5 @@
 import { own, setOwn } from '../../model/objects.js';
-import { detectSeparator, detectTable } from './detect/table.js';
+import { detectPadding, detectSeparator, detectTable } from './detect/table.js';
 import type { Format, Output, Parser, ReaderSettings } from './reader.js';
 import { cellsOf, type Dialect, type Row, RowSplitter } from './rows.js';
 
@@ -12,11 +12,12 @@ export const createParser: Format['createParser'] = ({ settings, extension, star
   const { XmlRootLevelValues: given, XmlIgnoreValues, XmlAttributePrefix, detect } = settings;
   const [separator, quote = '"', escapeMark = '\\'] = XmlAttributePrefix ?? '';
   const usual = extension === 'tsv' ? '\t' : ',';
-  const dialect = {
+  const dialect: Dialect = {
     separator: separator ?? (detect ? detectSeparator(start, usual) : usual),
     quote,
     escape: escapeMark,
   };
+  dialect.isPadded = detect && detectPadding(start, dialect.separator);
   const rules = XmlIgnoreValues.filter(Boolean).map((entry) => ignoreRule(entry, quote));
   const isConfigured = given.length > 0 || rules.length > 0;
   const table = detect && !isConfigured ? detectTable(start, dialect, output.warn) : undefined;

@@ -6,6 +6,8 @@ export interface Dialect {
   separator: string;
   quote: string;
   escape: string;
+  /** Spaces after a separator are layout, not part of the cell. */
+  isPadded?: boolean;
 }
 
 export interface Row {
@@ -74,7 +76,7 @@ export class RowSplitter implements Parser {
     checkRecordSize((this.#open?.standard.length ?? 0) + text.length, () => first.number);
     if (!this.#open && text.trim() === '') return;
     if (!dialect || (!this.#open && isVerbatim?.(text, number))) this.#rows.push({ line: number, text });
-    else if (this.#open || text.includes(dialect.quote)) this.#addQuoted(line, dialect);
+    else if (this.#open || dialect.isPadded || text.includes(dialect.quote)) this.#addQuoted(line, dialect);
     else this.#rows.push({ line: number, text, cells: text.split(dialect.separator) });
   }
 
@@ -155,5 +157,6 @@ function scanLine(
     if (at === text.length) return { standard, isOpen: false };
     standard += separator;
     at++;
+    while (dialect.isPadded && text[at] === ' ') at++;
   }
 }

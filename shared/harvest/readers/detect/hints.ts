@@ -34,6 +34,8 @@ export async function* withHints(read: Read, warn: Warn): AsyncGenerator<FileRec
   const date =
     DATE_NAMES.flatMap(named).find((path) => holdsDates(sample, path, /./)) ??
     paths.find((path) => holdsDates(sample, path, /\d{4}\D|\D\d{4}/));
+  const [unread] = date ? [] : named(/^date$/);
+  if (unread) warn(`"${unread.join('.')}" holds no dates that can be read, so the file's time is used`);
   const isDayFirst = date !== undefined && (await decideDayFirst(read, date, warn));
 
   for await (const records of read(warn)) {

@@ -22,6 +22,12 @@ export function detectSeparator(start: string, usual: string): string {
   return SEPARATOR_LINE.exec(start)?.[1] ?? best?.separator ?? usual;
 }
 
+/** Whether the file is typed as `a, b, c`. */
+export function detectPadding(start: string, separator: string): boolean {
+  const [, ...afterSeparators] = start.slice(0, 4096).split(separator);
+  return afterSeparators.filter((text) => text.startsWith(' ')).length > 0.9 * afterSeparators.length;
+}
+
 /** For a file whose name does not say: prose has commas too, but not the same number on every line. */
 export function looksLikeTable(start: string): boolean {
   const { width, share, rows } = shapeOf(start, detectSeparator(start, ','));
