@@ -24,8 +24,11 @@ export function detectSeparator(start: string, usual: string): string {
 
 /** Whether the file is typed as `a, b, c`. */
 export function detectPadding(start: string, separator: string): boolean {
-  const [, ...afterSeparators] = start.slice(0, 4096).split(separator);
-  return afterSeparators.filter((text) => text.startsWith(' ')).length > 0.9 * afterSeparators.length;
+  const [, ...afterSeparators] = start
+    .slice(0, 4096)
+    .replace(/"[^"]*"?/g, '')
+    .split(separator);
+  return afterSeparators.length > 1 && afterSeparators.slice(0, 100).every((text) => /^[ \r\n]/.test(text));
 }
 
 /** For a file whose name does not say: prose has commas too, but not the same number on every line. */
