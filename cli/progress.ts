@@ -1,4 +1,4 @@
-import type { Progress } from '../shared/harvest/context.js';
+import type { Progress } from '../shared/harvest/cycle/context.js';
 import { clip, counted } from './terminal.js';
 
 const REDRAW_MILLIS = 100;

@@ -1,6 +1,6 @@
-import { Harvester } from '../../shared/harvest/harvester.js';
-import { type RunReport, reportRun, startHarvest } from '../../shared/harvest/runs.js';
-import { saveSource } from '../../shared/harvest/save-source.js';
+import { Harvester } from '../../shared/harvest/cycle/harvester.js';
+import { type RunReport, reportRun, startHarvest } from '../../shared/harvest/cycle/runs.js';
+import { saveSource } from '../../shared/harvest/source/save.js';
 import { definitionFrom, type SourceOptions } from '../input.js';
 import { reportProblems } from '../problems.js';
 import { ProgressLine } from '../progress.js';

@@ -2,11 +2,11 @@ import type { DocumentStore } from '../backends/ports.js';
 import type { Document } from '../model/document.js';
 import { MalformedFile, UnreadableFile } from '../model/errors.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
-import { compileSource } from './compile.js';
 import { type Extraction, extract } from './extract.js';
 import type { FileInfo } from './locations/location.js';
 import { openLocation } from './locations/open.js';
-import { deriveKey } from './source-key.js';
+import { compileSource } from './source/compile.js';
+import { deriveKey } from './source/key.js';
 import { type Failure, type Message, note } from './tally.js';
 
 export interface DryRunOptions {

@@ -1,11 +1,11 @@
 import { hash } from 'node:crypto';
 import type { Document, Json } from '../model/document.js';
 import { documentId } from '../model/ids.js';
-import type { Definition } from './definition.js';
 import type { FileInfo, Location } from './locations/location.js';
 import { Occurrences } from './occurrences.js';
 import { openRecords } from './readers/formats.js';
 import type { FileRecord } from './readers/reader.js';
+import type { Definition } from './source/definition.js';
 
 /** Where a source's documents come from, and whose they are. */
 export interface Extraction {

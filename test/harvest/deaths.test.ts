@@ -1,7 +1,7 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Harvester } from '../../shared/harvest/harvester.js';
+import { Harvester } from '../../shared/harvest/cycle/harvester.js';
 import { temporaryFolder } from '../support/folders.js';
 import { harvestBench } from '../support/harvest.js';
 

@@ -1,9 +1,9 @@
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { Harvester } from '../../shared/harvest/harvester.js';
-import { reportRun, startHarvest } from '../../shared/harvest/runs.js';
-import { saveSource } from '../../shared/harvest/save-source.js';
+import { Harvester } from '../../shared/harvest/cycle/harvester.js';
+import { reportRun, startHarvest } from '../../shared/harvest/cycle/runs.js';
+import { saveSource } from '../../shared/harvest/source/save.js';
 import { SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
 import { runQuery } from '../../shared/query/query.js';
 import { storedDocuments, temporaryBackends } from './backends.js';

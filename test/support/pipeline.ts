@@ -1,4 +1,4 @@
-import { compileSource } from '../../shared/harvest/compile.js';
+import { compileSource } from '../../shared/harvest/source/compile.js';
 import { makeDocument } from './backends.js';
 import { sourceAt } from './harvest.js';
 

@@ -1,5 +1,5 @@
-import { parseDefinition } from '../../shared/harvest/definition.js';
 import { openRecords } from '../../shared/harvest/readers/formats.js';
+import { parseDefinition } from '../../shared/harvest/source/definition.js';
 import { MalformedFile } from '../../shared/model/errors.js';
 import { sourceAt } from './harvest.js';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { checkMayHarvest, readableCommunities } from '../../access/permissions.js';
-import { parseDefinition } from '../../harvest/definition.js';
 import { type DryRun, dryRun } from '../../harvest/dry-run.js';
+import { parseDefinition } from '../../harvest/source/definition.js';
 import { describeMessage } from '../../harvest/tally.js';
 import { SYSTEM_COMMUNITY } from '../../model/ids.js';
 import { LIMITS } from '../../model/limits.js';

@@ -5,7 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
 import { messageOf, UnreadableFile } from '../../model/errors.js';
 import { compareText } from '../../model/words.js';
-import type { FileSettings } from '../definition.js';
+import type { FileSettings } from '../source/definition.js';
 import { expandTarget, type FileInfo, type Location, type Obstacle } from './location.js';
 import { isWanted } from './path-filter.js';
 

@@ -1,4 +1,4 @@
-import type { FileSettings } from '../definition.js';
+import type { FileSettings } from '../source/definition.js';
 import { LocalFiles } from './local.js';
 import type { Location } from './location.js';
 

@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { UnreadableFile } from '../../model/errors.js';
+import { messageOf, UnreadableFile, WindrowError } from '../../model/errors.js';
 import { decode } from './decode.js';
 import { withHints } from './detect/hints.js';
 import type { FileRecord, Format, ReadableFile, ReaderSettings, Warn } from './reader.js';
@@ -41,7 +41,8 @@ export async function openRecords(file: ReadableFile, settings: ReaderSettings, 
       parser.end();
     } catch (error) {
       yield records;
-      throw error;
+      // Whatever a parser makes of a file, it must cost only that file.
+      throw error instanceof WindrowError ? error : new UnreadableFile(messageOf(error), { cause: error });
     }
     yield records;
   }

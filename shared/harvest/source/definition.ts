@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { InvalidInput, messageOf, NOT_SUPPORTED } from '../model/errors.js';
-import { javaRegex } from '../model/java-regex.js';
-import { fields, flag, listOf, numeric, type Parsed, parseInput, text, unsupported } from '../model/schema.js';
-import { elementFields } from '../pipeline/definition.js';
-import { readerFields } from './readers/reader.js';
+import { InvalidInput, messageOf, NOT_SUPPORTED } from '../../model/errors.js';
+import { javaRegex } from '../../model/java-regex.js';
+import { fields, flag, listOf, numeric, type Parsed, parseInput, text, unsupported } from '../../model/schema.js';
+import { elementFields } from '../../pipeline/definition.js';
+import { readerFields } from '../readers/reader.js';
 
 const pathPattern = text.transform((pattern, context) => {
   try {

@@ -1,10 +1,10 @@
-import type { CatalogItem } from '../backends/ports.js';
-import { UnreadableFile } from '../model/errors.js';
+import type { CatalogItem } from '../../backends/ports.js';
+import { UnreadableFile } from '../../model/errors.js';
+import { type FileInfo, isSameFile } from '../locations/location.js';
+import { emptyTally, note } from '../tally.js';
 import type { HarvestContext } from './context.js';
 import { type FileState, type FileTask, fileKey, numberKey, type PlanTask, type Reread } from './ledger.js';
-import { type FileInfo, isSameFile } from './locations/location.js';
 import { currentRun, dispatch, recordFailure } from './runs.js';
-import { emptyTally, note } from './tally.js';
 
 const FILES_AT_ONCE = 100;
 

@@ -1,14 +1,14 @@
-import type { CatalogItem } from '../backends/ports.js';
-import { MalformedFile, messageOf, UnreadableFile } from '../model/errors.js';
+import type { CatalogItem } from '../../backends/ports.js';
+import { MalformedFile, messageOf, UnreadableFile } from '../../model/errors.js';
+import { extract } from '../extract.js';
+import { isSameFile } from '../locations/location.js';
+import { addTally, emptyTally, note } from '../tally.js';
 import { Batches, Superseded } from './batches.js';
 import type { Changes } from './changes.js';
 import type { HarvestContext } from './context.js';
-import { extract } from './extract.js';
 import { type FileState, type FileTask, fileKey, type PassEnd } from './ledger.js';
-import { isSameFile } from './locations/location.js';
 import { currentRun, recordFailure } from './runs.js';
 import { sweep } from './sweep.js';
-import { addTally, emptyTally, note } from './tally.js';
 
 const SAVE_EVERY_MILLIS = 1000;
 

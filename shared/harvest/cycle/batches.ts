@@ -1,6 +1,6 @@
+import type { Extracted } from '../extract.js';
 import { Changes } from './changes.js';
 import type { HarvestContext } from './context.js';
-import type { Extracted } from './extract.js';
 import { type FileState, fileKey, numberKey } from './ledger.js';
 
 const BATCH_RECORDS = 1000;

@@ -1,8 +1,8 @@
-import type { Backends } from '../backends/ports.js';
-import { NotFound } from '../model/errors.js';
-import { compareText } from '../model/words.js';
+import type { Backends } from '../../backends/ports.js';
+import { NotFound } from '../../model/errors.js';
+import { compareText } from '../../model/words.js';
+import { addTally, emptyTally, type Failure, type Tally } from '../tally.js';
 import { fileKey, Ledger, type Reread, type RunState, type Task } from './ledger.js';
-import { addTally, emptyTally, type Failure, type Tally } from './tally.js';
 
 // A run lasts for as long as its source has tasks. A harvest asked for meanwhile, or after a crash, joins it.
 

@@ -1,9 +1,9 @@
-import type { Backends } from '../backends/ports.js';
-import type { Job, Outcome } from '../pipeline/outcome.js';
-import type { Extraction } from './extract.js';
+import type { Backends } from '../../backends/ports.js';
+import type { Job, Outcome } from '../../pipeline/outcome.js';
+import type { Extraction } from '../extract.js';
+import type { Source } from '../source/table.js';
+import type { Tally } from '../tally.js';
 import type { Ledger } from './ledger.js';
-import type { Source } from './source-table.js';
-import type { Tally } from './tally.js';
 
 export interface Progress {
   name: string;

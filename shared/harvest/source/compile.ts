@@ -1,5 +1,5 @@
-import type { Log } from '../pipeline/outcome.js';
-import { compilePipeline, type Pipeline } from '../pipeline/pipeline.js';
+import type { Log } from '../../pipeline/outcome.js';
+import { compilePipeline, type Pipeline } from '../../pipeline/pipeline.js';
 import { type Definition, parseDefinition } from './definition.js';
 
 export interface CompiledSource {

@@ -1,8 +1,8 @@
-import type { Catalog } from '../backends/ports.js';
-import { Table } from '../backends/table.js';
-import { derivedId } from '../model/ids.js';
-import type { FileInfo } from './locations/location.js';
-import type { Failure, Tally } from './tally.js';
+import type { Catalog } from '../../backends/ports.js';
+import { Table } from '../../backends/table.js';
+import { derivedId } from '../../model/ids.js';
+import type { FileInfo } from '../locations/location.js';
+import type { Failure, Tally } from '../tally.js';
 
 /** The latest reading of a file. Each reading is a *pass*, numbered upwards across the source. */
 export interface FileState {

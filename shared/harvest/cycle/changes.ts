@@ -1,9 +1,9 @@
-import type { Entry, Origin } from '../backends/ports.js';
-import type { Outcome } from '../pipeline/outcome.js';
+import type { Entry, Origin } from '../../backends/ports.js';
+import type { Outcome } from '../../pipeline/outcome.js';
+import type { Extracted } from '../extract.js';
+import { emptyTally, type Failure, type Tally } from '../tally.js';
 import type { HarvestContext } from './context.js';
-import type { Extracted } from './extract.js';
 import type { FileState } from './ledger.js';
-import { emptyTally, type Failure, type Tally } from './tally.js';
 
 /**
  * What a batch of records does to the store. Working it out again after some or all of it was written gives the same

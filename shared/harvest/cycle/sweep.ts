@@ -1,4 +1,4 @@
-import type { Backends, Entry, Origin } from '../backends/ports.js';
+import type { Backends, Entry, Origin } from '../../backends/ports.js';
 import { compareOrigins } from './changes.js';
 
 /**

@@ -1,14 +1,14 @@
-import { openPasswords } from '../access/credentials.js';
-import type { Backends, Unit } from '../backends/ports.js';
-import { compileSource } from './compile.js';
+import { openPasswords } from '../../access/credentials.js';
+import type { Backends, Unit } from '../../backends/ports.js';
+import { openLocation } from '../locations/open.js';
+import { compileSource } from '../source/compile.js';
+import { getSource, type Source } from '../source/table.js';
+import { addTally, emptyTally, note } from '../tally.js';
 import type { HarvestContext, Progress } from './context.js';
 import { FilePass } from './file-pass.js';
 import { Ledger } from './ledger.js';
-import { openLocation } from './locations/open.js';
 import { plan } from './planner.js';
 import { currentRun, finishRunIfIdle } from './runs.js';
-import { getSource, type Source } from './source-table.js';
-import { addTally, emptyTally, note } from './tally.js';
 
 /** How long the pipeline may keep a batch, so that slow scripts do not hold up the saving of progress. */
 const ENRICH_MILLIS = 2000;

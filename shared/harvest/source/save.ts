@@ -1,12 +1,12 @@
-import { sealPasswords } from '../access/credentials.js';
-import type { Backends } from '../backends/ports.js';
-import type { Json } from '../model/document.js';
-import { InvalidInput } from '../model/errors.js';
-import { derivedId, randomId } from '../model/ids.js';
-import { LIMITS } from '../model/limits.js';
+import { sealPasswords } from '../../access/credentials.js';
+import type { Backends } from '../../backends/ports.js';
+import type { Json } from '../../model/document.js';
+import { InvalidInput } from '../../model/errors.js';
+import { derivedId, randomId } from '../../model/ids.js';
+import { LIMITS } from '../../model/limits.js';
 import { compileSource } from './compile.js';
-import { deriveKey } from './source-key.js';
-import { type Source, sourceTable } from './source-table.js';
+import { deriveKey } from './key.js';
+import { type Source, sourceTable } from './table.js';
 
 export interface SavedSource {
   source: Source;
