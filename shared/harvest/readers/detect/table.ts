@@ -38,7 +38,9 @@ export function looksLikeTable(start: string): boolean {
 }
 
 function shapeOf(start: string, separator: string): { width: number; share: number; rows: number } {
-  const widths = sampleRows(start, { separator, quote: '"', escape: '\\' }).map(({ cells }) => cells.length);
+  const widths = sampleRows(start, { separator, quote: '"', escape: '\\', isPadded: true }).map(
+    ({ cells }) => cells.length,
+  );
   const width = commonest(widths.filter((cells) => cells > 1));
   return { width, share: widths.filter((cells) => cells === width).length / widths.length, rows: widths.length };
 }
