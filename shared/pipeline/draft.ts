@@ -1,4 +1,4 @@
-import type { Document, Json } from '../model/document.js';
+import type { Document, Entity, Json } from '../model/document.js';
 import type { Job, Outcome } from './outcome.js';
 
 /** One value of an `iterateOver`, and its place in the array that held it. */
@@ -27,6 +27,13 @@ export class Draft {
   constructor({ document, previous }: Job) {
     this.document = { ...document };
     this.previous = previous;
+  }
+
+  /** A new map, which the caller may change. */
+  entitiesByIndex(): Map<string, Entity> {
+    const entities = new Map<string, Entity>();
+    for (const entity of this.document.entities ?? []) entities.set(entity.index, entity);
+    return entities;
   }
 
   /** Gives nothing, so that it can stand for the value that went wrong. */

@@ -11,6 +11,8 @@ export interface Pipeline {
   warnings: string[];
   /** One outcome a job, in order. Once `stopAfterMillis` has passed it may give only the first few, but one at least. */
   run(jobs: Job[], stopAfterMillis?: number): Promise<Outcome[]>;
+  /** Frees the scripts' memory, for a caller that still holds the pipeline. Do not run it again. */
+  close(): void;
 }
 
 export interface SourceTags {
@@ -30,7 +32,7 @@ export async function compilePipeline(elements: PipelineElement[], source: Sourc
   faults.push(...(await scripts.compile(log)));
   if (faults.length > 0) throw new InvalidInput(faults.join('\n'));
   const runner = new Runner(steps, scripts, log);
-  return { warnings, run: (jobs, stopAfterMillis) => runner.run(jobs, stopAfterMillis) };
+  return { warnings, run: (jobs, stopAfterMillis) => runner.run(jobs, stopAfterMillis), close: () => scripts.close() };
 }
 
 function compileElement(element: PipelineElement, site: Site): Step[] {

@@ -39,6 +39,46 @@ test.each(['for (;;);', 'Array.prototype.indexOf.call({length: 2 ** 40}, 1)'])(
   },
 );
 
+async function titlesOf(script, documents) {
+  const { pipeline, log } = await pipelineOf([
+    { globals: { scripts: ['var hoard = [], calls = 0;'] } },
+    { docMetadata: { title: `$SCRIPT( ${script} )` } },
+  ]);
+  const outcomes = await pipeline.run(documents.map((fields) => ({ document: makeDocument(fields) })));
+  return { titles: outcomes.map(({ document }) => document.title), log };
+}
+
+test('memory that earlier documents hoarded bit by bit costs a later one nothing', async () => {
+  const result = await titlesOf('return hoard.push(new ArrayBuffer(5e7));', [{}, {}, {}, {}]);
+  expect(result).toEqual({ titles: ['1', '2', '1', '2'], log: [] });
+});
+
+test.each([1e4, 3e5, 5e6])('a document of %d characters gets in after another filled the memory', async (length) => {
+  const fill =
+    'for (var size = 1e6; size >= 1e4; size /= 10) try { for (;;) hoard.push(new ArrayBuffer(size)); } catch (e) {}';
+  const documents = [{ fullText: '' }, { fullText: 'x'.repeat(length) }];
+  const result = await titlesOf(`if (!text) ${fill} return text.length;`, documents);
+  expect(result).toEqual({ titles: ['0', String(length)], log: [] });
+});
+
+test('throwing null is an ordinary error, which keeps global state', async () => {
+  const result = await titlesOf('calls++; if (text) throw null; return calls;', [{ fullText: 'x' }, { fullText: '' }]);
+  expect(result).toEqual({ titles: ['Untitled', '3'], log: ['[2].docMetadata.title: null'] });
+});
+
+test('a run whose time is up gives the first outcomes, and one at least', async () => {
+  const title = '$SCRIPT( for (var end = Date.now() + 50; Date.now() < end; ); return _doc.url; )';
+  const { pipeline } = await pipelineOf([{ docMetadata: { title } }]);
+  const jobs = ['a', 'b', 'c'].map((url) => ({ document: makeDocument({ url }) }));
+  expect(await pipeline.run(jobs, 0)).toMatchObject([{ document: { title: 'a' } }]);
+});
+
+test('a closed pipeline runs no more scripts', async () => {
+  const { pipeline } = await pipelineOf([{ docMetadata: { title: '$FUNC( 1 )' } }]);
+  pipeline.close();
+  await expect(pipeline.run([{ document: makeDocument() }])).rejects.toThrow('closed');
+});
+
 test('globals that throw are logged, and the rest still run', async () => {
   const { log } = await pipelineOf([{ globals: { scripts: ['missing()', 'throw "second"'] } }]);
   expect(log).toEqual([expect.stringContaining('ReferenceError'), '[1].globals.scripts[1]: second']);

@@ -233,16 +233,20 @@ describe('associations', () => {
     ]);
   });
 
-  test('a cross product of a billion stops at the limits', async () => {
+  test.each([
+    ['Event', LIMITS.associationsPerDocument, 'associations past the limit'],
+    ['Delete', 0, 'combinations past the limit'],
+  ])('a cross product of a billion of type %s stops at the first limit it meets', async (assoc_type, count, cut) => {
     const spec = {
       iterateOver: 'entity1/entity2/geo_index',
       entity1: 'Person',
       entity2: 'Person',
       geo_index: 'Person',
       verb_category: 'v',
+      assoc_type,
     };
-    const { associations, log } = await enrich({ people: numbers(1000) }, [CAST, { associations: [spec] }]);
-    expect([associations.length, log.length]).toEqual([LIMITS.associationsPerDocument, 2]);
+    const { associations = [], log } = await enrich({ people: numbers(1000) }, [CAST, { associations: [spec] }]);
+    expect([associations.length, log]).toEqual([count, [expect.stringContaining(cut)]]);
   });
 });
 

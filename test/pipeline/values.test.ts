@@ -1,6 +1,7 @@
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { LIMITS } from '../../shared/model/limits.js';
 import { Draft } from '../../shared/pipeline/draft.js';
 import { toProgram } from '../../shared/pipeline/script/rewrite.js';
 import { compileTemplate } from '../../shared/pipeline/values/template.js';
@@ -38,6 +39,8 @@ test.each([
   ['$FUNC( shout(); )', 'hi!'],
   ['$FUNC(shout)', 'hi!'],
   ['$FUNC( var shared = "global"; seen() )', 'global'],
+  ['$FUNC( var [, { a: shared = "unpacked" }] = [0, {}]; seen() )', 'unpacked'],
+  ['$FUNC( var shared; seen()(); function shared() { return "hoisted"; } )', 'hoisted'],
   ['$FUNC( if (calls) "yes"; else "no"; )', 'no'],
   ['$FUNC( if (!calls) return "early"; "late" )', 'early'],
 ])('%s gives %j', async (expression, expected) => expect(await evaluate(expression)).toBe(expected));
@@ -45,9 +48,20 @@ test.each([
 test('a template with its dollars escaped is literal, whatever else it holds', () => {
   const draft = new Draft({ document: makeDocument() });
   const property = fc.property(fc.string({ unit: fc.constantFrom(...'${}a. '), minLength: 1 }), (text) => {
-    expect(compileTemplate(text.replaceAll('$', () => '${$}'))(draft)).toBe(text);
+    expect(
+      compileTemplate(
+        text.replaceAll('$', () => '${$}'),
+        'title',
+      )(draft),
+    ).toBe(text);
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
+});
+
+test('a template that outgrows a record leaves the field as it was', async () => {
+  const doublings = Array.from({ length: 30 }, () => ({ docMetadata: { title: '$title$title' } }));
+  const { title, log } = await enrich({}, doublings);
+  expect([title.length, log[0]]).toEqual([LIMITS.recordChars, expect.stringContaining('title: is longer than')]);
 });
 
 test('rewritten code gives what its last expression gives', () => {

@@ -47,14 +47,18 @@ interface Edits {
 type Part<T> = (draft: Draft, edits: Edits) => T;
 
 export function compile(specs: Spec[], site: Site): Step {
-  const make = compileSpecs('associations', specs, site, (spec, isLenient, specSite) => {
+  const make: Maker<Edits> = compileSpecs('associations', specs, site, (spec, isLenient, specSite) => {
     const loop = compileEntityLoop(spec, specSite);
-    return { make: compileAssociation({ ...spec, ...loop?.overrides }, isLenient, specSite), iterate: loop?.iterate };
+    const mayDelete = spec.assoc_type === 'Delete' || spec.associations !== undefined;
+    return {
+      make: compileAssociation({ ...spec, ...loop?.overrides }, isLenient, specSite),
+      iterate: loop && ((draft, visit, edits) => loop.iterate(draft, visit, () => edits.overflowed && !mayDelete)),
+    };
   });
   return (draft) => {
     const { document } = draft;
     const edits: Edits = {
-      entities: new Map(document.entities?.map((entity) => [entity.index, entity])),
+      entities: draft.entitiesByIndex(),
       associations: [...(document.associations ?? [])],
       deleted: new Set(),
       overflowed: false,
@@ -64,7 +68,8 @@ export function compile(specs: Spec[], site: Site): Step {
     if (overflowed)
       draft.log(site.path, `associations past the limit of ${LIMITS.associationsPerDocument} were left out`);
     if (associations.length === 0) return;
-    document.associations = associations.filter((link) => deleted.size === 0 || !deleted.has(identity(link)));
+    document.associations =
+      deleted.size > 0 ? associations.filter((link) => !deleted.has(identity(link))) : associations;
   };
 }
 
@@ -139,7 +144,7 @@ function compileEnd(spec: Spec, field: 'entity1' | 'entity2', site: Site): Part<
     const text = textOf?.(draft);
     if (!entity && text !== undefined && spec.assoc_type !== 'Summary') {
       const name = text.toLowerCase();
-      const named = [...edits.entities.values()].filter((known) => known.disambiguated_name.toLowerCase() === name);
+      const named = (draft.document.entities ?? []).filter((known) => known.disambiguated_name.toLowerCase() === name);
       entity = named.length > 1 ? draft.log(site.at(field).path, 'names several entities, so it stays text') : named[0];
     }
     const missing = entityOf && !entity ? `${field}_index` : textOf && text === undefined ? field : undefined;

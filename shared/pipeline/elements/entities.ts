@@ -52,7 +52,7 @@ export function compile(specs: Spec[], site: Site): Step {
   const make = compileSpecs('entities', specs, site, (...one) => ({ make: compileEntity(...one) }));
   return (draft) => {
     const { document } = draft;
-    const entities = new Map(document.entities?.map((entity) => [entity.index, entity]));
+    const entities = draft.entitiesByIndex();
     const edits: Edits = { entities, deleted: [], overflowed: false };
     make(draft, edits);
     if (edits.overflowed)
@@ -81,11 +81,17 @@ function compileEntity(spec: Spec, isLenient: boolean, site: Site): Maker<Edits>
     const value = compileField(spec, field, site);
     return (draft, fallback) => (value ? (value(draft) ?? (isLenient ? fallback : undefined)) : fallback);
   }
+  function numeric(field: 'frequency' | 'relevance', fallback: number): (draft: Draft) => number | undefined {
+    const constant = spec[field] === undefined ? fallback : parseDecimal(spec[field]);
+    if (constant !== undefined) return () => constant;
+    const value = defaulted(field);
+    return (draft) => parseDecimal(value(draft, String(fallback)) ?? '');
+  }
   const typeOf = defaulted('type');
   const actualNameOf = defaulted('actual_name');
   const dimensionOf = defaulted('dimension');
-  const frequencyOf = defaulted('frequency');
-  const relevanceOf = defaulted('relevance');
+  const frequencyOf = numeric('frequency', 1);
+  const relevanceOf = numeric('relevance', 0);
   const sentimentOf = compileField(spec, 'sentiment', site);
   const addExtras = compileExtras(spec, site);
   const skip = (draft: Draft, field: keyof Spec, fault: string): undefined =>
@@ -99,14 +105,14 @@ function compileEntity(spec: Spec, isLenient: boolean, site: Site): Maker<Edits>
     const index = entityIndex(name, type);
 
     const dimensionName = dimensionOf(draft, DIMENSION_OF_TYPE.get(type.toLowerCase()) ?? 'What')?.toLowerCase();
-    const frequency = Math.trunc(parseDecimal(frequencyOf(draft, '1') ?? '') ?? Number.NaN);
+    const frequency = Math.trunc(frequencyOf(draft) ?? Number.NaN);
     if (dimensionName === 'delete' || frequency <= 0) return void edits.deleted.push(index);
     if (!(frequency <= LIMITS.frequency)) return skip(draft, 'frequency', `is not a number up to ${LIMITS.frequency}`);
     const dimension = DIMENSION_NAMED.get(dimensionName ?? '');
     if (!dimension) return skip(draft, 'dimension', 'is not Who, What, Where or When');
     const actual_name = actualNameOf(draft, name);
     if (actual_name === undefined) return skip(draft, 'actual_name', 'has no value');
-    const relevance = parseDecimal(relevanceOf(draft, '0') ?? '');
+    const relevance = relevanceOf(draft);
     if (relevance === undefined) return skip(draft, 'relevance', 'is not a number');
 
     const entity: Entity = { index, disambiguated_name: name, actual_name, type, dimension, frequency, relevance };

@@ -1,4 +1,4 @@
-import { type AnyNode, parse } from 'acorn';
+import { type AnyNode, type Pattern, parse } from 'acorn';
 import type { ScriptSource } from './scripts.js';
 
 /**
@@ -12,26 +12,45 @@ export function toProgram({ form, code }: Pick<ScriptSource, 'form' | 'code'>): 
   const isBody = form === 'body' || (form === 'condition' && nodes.some(({ type }) => type === 'ReturnStatement'));
   if (isBody) return `(function () {${code}\n})`;
 
+  // The code stands for top-level code, so what it declares must be global.
+  let hoisted = '';
   let rewritten = '';
   let copied = 0;
   for (const node of nodes.toSorted((a, b) => a.start - b.start)) {
-    if (node.type !== 'ExpressionStatement') continue;
+    const isGlobalFunction = node.type === 'FunctionDeclaration' && program.body.some((top) => top === node);
+    if (!isGlobalFunction && node.type !== 'ExpressionStatement') continue;
     const statement = code.slice(node.start, node.end).replace(/;$/, '');
-    rewritten += `${code.slice(copied, node.start)}{__last = (${statement}\n);}`;
+    if (isGlobalFunction) hoisted += `globalThis.${node.id?.name} = ${statement};`;
+    rewritten += code.slice(copied, node.start) + (isGlobalFunction ? ';' : `{__last = (${statement}\n);}`);
     copied = node.end;
   }
-  rewritten += `${code.slice(copied)}\n`;
+  rewritten = `${hoisted}${rewritten}${code.slice(copied)}\n`;
 
-  // The code stands for top-level code, so what it declares must be global. Inside `with`, `var a = 1` sets the global.
   const variables = nodes.flatMap((node) =>
     node.type === 'VariableDeclaration' && node.kind === 'var'
-      ? node.declarations.flatMap(({ id }) => (id.type === 'Identifier' ? id.name : []))
+      ? node.declarations.flatMap(({ id }) => namesIn(id))
       : [],
   );
-  const functions = program.body.flatMap((node) => (node.type === 'FunctionDeclaration' ? node.id.name : []));
-  const published = functions.map((name) => `globalThis.${name} = ${name};`).join('');
-  const body = variables.length > 0 ? `with (globalThis) {${published}${rewritten}}` : published + rewritten;
+  // Inside `with`, `var a = 1` sets the global.
+  const body = variables.length > 0 ? `with (globalThis) {${rewritten}}` : rewritten;
   return `${variables.map((name) => `var ${name};`).join('')}(function () {var __last; ${body};return __last;})`;
+}
+
+function namesIn(pattern: Pattern | null): string[] {
+  switch (pattern?.type) {
+    case 'Identifier':
+      return [pattern.name];
+    case 'ArrayPattern':
+      return pattern.elements.flatMap(namesIn);
+    case 'ObjectPattern':
+      return pattern.properties.flatMap((part) => namesIn(part.type === 'Property' ? part.value : part));
+    case 'AssignmentPattern':
+      return namesIn(pattern.left);
+    case 'RestElement':
+      return namesIn(pattern.argument);
+    default:
+      return [];
+  }
 }
 
 function* outsideFunctions(node: AnyNode): Generator<AnyNode> {

@@ -16,7 +16,8 @@ import { toProgram } from './rewrite.js';
 import { OUT_OF_TIME, type ScriptSource } from './scripts.js';
 
 /** Node has this global, but its types come only with the DOM's. */
-declare const WebAssembly: { Memory: new (pages: { initial: number; maximum: number }) => never };
+declare const WebAssembly: { Memory: new (pages: { initial: number; maximum: number }) => Memory };
+type Memory = { buffer: ArrayBuffer };
 
 const PAGE_BYTES = 65_536;
 const OUT_OF_MEMORY = `the script passed the memory limit of ${LIMITS.scriptMemoryBytes} bytes`;
@@ -34,10 +35,13 @@ export class Sandbox {
     // QuickJS's own memory limit misses large buffers, so the cap is on the memory that it lives in.
     const wasmMemory = new WebAssembly.Memory({ initial: 256, maximum: LIMITS.scriptMemoryBytes / PAGE_BYTES });
     const variant = newVariant(release as unknown as QuickJSSyncVariant, { wasmMemory });
-    return new Sandbox((await newQuickJSWASMModuleFromVariant(variant)).newContext());
+    return new Sandbox((await newQuickJSWASMModuleFromVariant(variant)).newContext(), wasmMemory);
   }
 
-  private constructor(private readonly context: QuickJSContext) {
+  private constructor(
+    private readonly context: QuickJSContext,
+    private readonly memory: Memory,
+  ) {
     context.runtime.setMaxStackSize(LIMITS.scriptStackBytes);
     context.runtime.setInterruptHandler(() => performance.now() > this.#deadline);
     this.#invoke = context.evalCode(GUEST, 'windrow', { type: 'global' }).unwrap();
@@ -77,7 +81,7 @@ export class Sandbox {
       const answer = result.error ? '' : context.getString(result.value);
       result.dispose();
       if (answer === '') return this.#stopped();
-      if (answer.startsWith('!')) return failure(JSON.parse(answer.slice(1)));
+      if (answer.startsWith('!')) return this.#failure(JSON.parse(answer.slice(1)));
       const value: Json = JSON.parse(answer);
       if (!nestsDeeperThan(value, LIMITS.nesting)) return { value };
       return { error: `the result is nested deeper than the limit of ${LIMITS.nesting} levels` };
@@ -96,7 +100,7 @@ export class Sandbox {
         }
         if (performance.now() > this.#deadline) return this.#stopped();
         const error = this.context.dump(result.error);
-        return failure(error?.message === undefined ? String(error) : `${error.name}: ${error.message}`);
+        return this.#failure(error?.message === undefined ? String(error) : `${error.name}: ${error.message}`);
       });
     });
     return outcome;
@@ -117,10 +121,13 @@ export class Sandbox {
       return { cap: `the script stopped the sandbox: ${error}`, isFatal: true };
     }
   }
-}
 
-/** QuickJS throws null when it has no room even for an error. A global may be hoarding, so the sandbox is given up. */
-function failure(error: string): CallResult {
-  const isOutOfMemory = error === 'InternalError: out of memory' || error === 'null';
-  return isOutOfMemory ? { cap: OUT_OF_MEMORY, isFatal: true } : { error };
+  /** A global may be hoarding, so a sandbox that has run out of memory is given up. */
+  #failure(error: string): CallResult {
+    // QuickJS throws null when it has no room even for an error, but so may a script.
+    const isOutOfMemory =
+      error === 'InternalError: out of memory' ||
+      (error === 'null' && this.memory.buffer.byteLength > LIMITS.scriptMemoryBytes / 2);
+    return isOutOfMemory ? { cap: OUT_OF_MEMORY, isFatal: true } : { error };
+  }
 }

@@ -31,6 +31,8 @@ export class Scripts {
   #sandbox?: Sandbox;
   #view?: DocumentView;
   #job?: Job;
+  /** The first that the present sandbox served. */
+  #firstJob?: Job;
   #calls = 0;
   /** The job's calls that hit a cap, by their order, so that starting it again does not repeat them. */
   readonly #capped = new Map<number, string>();
@@ -46,6 +48,7 @@ export class Scripts {
     if (this.#sources.length === 0) return [];
     const { Sandbox } = await import('./sandbox.js');
     this.#sandbox = await Sandbox.create();
+    this.#firstJob = undefined;
     this.#view = new DocumentView(this.#sources.map(({ code }) => code).join('\n'));
     return this.#sandbox.load(this.#sources, log);
   }
@@ -53,33 +56,43 @@ export class Scripts {
   begin(job: Job): void {
     if (job !== this.#job && this.#capped.size > 0) this.#capped.clear();
     this.#job = job;
+    this.#firstJob ??= job;
     this.#calls = 0;
     this.#view?.reset();
   }
 
-  /** Replaces the sandbox after a stop. Gives whether the call that was running is to blame. */
+  /** Replaces the sandbox after a stop. Gives whether a script caused the stop, and not mere slowness. */
   async recover(): Promise<boolean> {
-    if (performance.now() - (this.#runningSince ?? Infinity) > LIMITS.scriptMillis && !this.#capped.has(this.#calls)) {
-      this.#capped.set(this.#calls, OUT_OF_TIME);
-    }
-    const isToBlame = this.#runningSince !== undefined && this.#capped.has(this.#calls);
+    const overran = performance.now() - (this.#runningSince ?? Infinity) > LIMITS.scriptMillis;
+    if (overran) this.#capped.set(this.#calls, OUT_OF_TIME);
+    const isToBlame = overran || !this.#sandbox;
     this.#runningSince = undefined;
     const faults = await this.compile(() => {});
     if (faults.length > 0) throw new Error(faults.join('\n'));
     return isToBlame;
   }
 
+  /** The sandbox's memory is its own, so letting go of it frees everything. */
+  close(): void {
+    this.#sandbox = undefined;
+  }
+
   #call(id: number, path: string, draft: Draft): Json | undefined {
     let cap = this.#capped.get(++this.#calls);
     if (cap === undefined) {
+      if (!this.#sandbox) throw new Error('the pipeline is closed');
       const update = (this.#view as DocumentView).changes(draft);
       this.#runningSince = performance.now();
-      const result = (this.#sandbox as Sandbox).call(id, update);
-      if ('cap' in result) this.#capped.set(this.#calls, result.cap);
-      if ('cap' in result && result.isFatal) throw new SandboxLost();
+      const result = this.#sandbox.call(id, update);
       this.#runningSince = undefined;
       if (!('cap' in result)) return 'error' in result ? draft.log(path, result.error) : result.value;
       cap = result.cap;
+      // Earlier documents may have hoarded the memory, so a call is blamed only in a sandbox that has served no other.
+      if (!result.isFatal || this.#job === this.#firstJob) this.#capped.set(this.#calls, cap);
+      if (result.isFatal) {
+        this.close();
+        throw new SandboxLost();
+      }
     }
     draft.capsHit++;
     return draft.log(path, cap);

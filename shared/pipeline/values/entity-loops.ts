@@ -2,8 +2,9 @@ import type { Entity } from '../../model/document.js';
 import { LIMITS } from '../../model/limits.js';
 import { own } from '../../model/objects.js';
 import { fold } from '../../model/words.js';
+import type { Draft } from '../draft.js';
 import type { Site } from '../site.js';
-import { type Iteration, visitItem } from './iterate.js';
+import { visitItem } from './iterate.js';
 
 /** The association fields that may name an entity type, and the field of `_iterator` that each then fills. */
 const SLOTS: Record<string, string> = {
@@ -15,7 +16,8 @@ const SLOTS: Record<string, string> = {
 };
 
 export interface EntityLoop {
-  iterate: Iteration;
+  /** As an `Iteration`, but it ends early once `isFull`. */
+  iterate(draft: Draft, visit: () => void, isFull: () => boolean): void;
   /** Fields to put over the spec's, which read the slots from each item. */
   overrides: Record<string, string | undefined>;
 }
@@ -37,16 +39,17 @@ export function compileEntityLoop(spec: Record<string, unknown>, site: Site): En
   if (slots.length === 0) site.at('iterateOver').refuse(`names none of ${Object.keys(SLOTS).join(', ')}`);
   const isProduct = iterateOver.includes('/');
 
-  const iterate: Iteration = (draft, visit) => {
+  const iterate: EntityLoop['iterate'] = (draft, visit, isFull) => {
     const lists = slots.map(
       ({ type }) => draft.document.entities?.filter((entity) => fold(entity.type) === type) ?? [],
     );
     const lengths = lists.map(({ length }) => length);
     const count = isProduct ? lengths.reduce((a, b) => a * b, 1) : Math.min(...lengths);
-    if (count > LIMITS.combinations) {
-      draft.log(site.at('iterateOver').path, `combinations past the limit of ${LIMITS.combinations} were left out`);
-    }
-    for (let index = 0; index < Math.min(count, LIMITS.combinations); index++) {
+    for (let index = 0; index < count && !isFull(); index++) {
+      if (index === LIMITS.combinations) {
+        draft.log(site.at('iterateOver').path, `combinations past the limit of ${LIMITS.combinations} were left out`);
+        return;
+      }
       const value: Record<string, string> = {};
       let stride = count;
       for (const [at, { field }] of slots.entries()) {

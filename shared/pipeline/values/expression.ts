@@ -21,7 +21,7 @@ export function unwrap(text: string, site: Site): { form: 'body' | 'expression';
 
 export function compileValue(text: string, site: Site): Value {
   const wrapped = unwrap(text, site);
-  if (!wrapped) return compileTemplate(text);
+  if (!wrapped) return compileTemplate(text, site.path);
   const script = site.script(wrapped.form, wrapped.code);
   return (draft) => {
     const result = script(draft) ?? undefined;

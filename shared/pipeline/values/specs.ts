@@ -1,7 +1,7 @@
 import type { Draft } from '../draft.js';
 import type { Site } from '../site.js';
 import { compileCreationCriteria } from './expression.js';
-import { compileIteration, type Iteration } from './iterate.js';
+import { compileIteration } from './iterate.js';
 
 /** Makes something of the current item, and puts it in `edits`. */
 export type Maker<Edits> = (draft: Draft, edits: Edits) => void;
@@ -11,8 +11,14 @@ interface Spec {
   creationCriteriaScript?: string;
 }
 
+interface CompiledSpec<Edits> {
+  make?: Maker<Edits>;
+  /** In place of following `iterateOver` as a path. */
+  iterate?: (draft: Draft, visit: () => void, edits: Edits) => void;
+}
+
 /** `isLenient` tells that a `creationCriteriaScript` vouches for each item. */
-type CompileOne<S, Edits> = (spec: S, isLenient: boolean, site: Site) => { make?: Maker<Edits>; iterate?: Iteration };
+type CompileOne<S, Edits> = (spec: S, isLenient: boolean, site: Site) => CompiledSpec<Edits>;
 
 /** What entity and association specs share: for each item, the criteria, then the spec itself, then those under `key`. */
 export function compileSpecs<Key extends string, S extends Spec & { [K in Key]?: S[] }, Edits>(
@@ -28,12 +34,14 @@ export function compileSpecs<Key extends string, S extends Spec & { [K in Key]?:
     const { make, iterate = compileIteration(spec.iterateOver, isLenient, site) } = compileOne(spec, isLenient, site);
     const nested: S[] | undefined = spec[key];
     const makeNested = nested && compileSpecs(key, nested, site.at(key), compileOne);
-    return (draft, edits) =>
-      iterate(draft, () => {
+    return (draft, edits) => {
+      const visit = (): void => {
         if (criteria && !criteria(draft)) return;
         make?.(draft, edits);
         makeNested?.(draft, edits);
-      });
+      };
+      iterate(draft, visit, edits);
+    };
   });
   return (draft, edits) => {
     for (const make of makers) make(draft, edits);

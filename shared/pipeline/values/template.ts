@@ -1,5 +1,6 @@
 import { isoSeconds } from '../../model/dates.js';
 import { DATE_FIELDS } from '../../model/document.js';
+import { LIMITS } from '../../model/limits.js';
 import { isObject, own } from '../../model/objects.js';
 import type { Draft } from '../draft.js';
 
@@ -8,8 +9,10 @@ export type Value = (draft: Draft) => string | undefined;
 
 const REFERENCE = /\$\{([^}]+)\}|\$([\w.]*\w)/;
 
-export function compileTemplate(template: string): Value {
+/** `path` is the field's, for the log. */
+export function compileTemplate(template: string, path: string): Value {
   if (template === '' || template === '$') return (draft) => primitiveOf(draft) ?? template;
+  if (!template.includes('$')) return () => template;
   const parts: (string | Value)[] = [];
   // Splitting gives threes: literal text, then a reference in braces or a bare one.
   for (const [at, piece] of template.split(REFERENCE).entries()) {
@@ -21,6 +24,8 @@ export function compileTemplate(template: string): Value {
       const value = typeof part === 'string' ? part : part(draft);
       if (value === undefined) return undefined;
       text += value;
+      if (text.length > LIMITS.recordChars)
+        return draft.log(path, `is longer than the limit of ${LIMITS.recordChars} characters`);
     }
     return text;
   };
