@@ -11,10 +11,10 @@ test.each([
   ['§1 ¦ 😀', '1'],
 ])('splits %s', (text, expected) => expect(words(text).join(' ')).toBe(expected));
 
-test('a word is the same beside accented text as beside plain text', () => {
+test('a word is the same beside other scripts as beside plain text', () => {
   const text = fc.oneof(fc.string(), fc.stringMatching(/^[a1. ]{0,30}$/));
   fc.assert(
-    fc.property(text, (ascii) => void expect(words(`${ascii} é`)).toEqual([...words(ascii), 'e'])),
+    fc.property(text, (ascii) => void expect(words(`${ascii} é ж`)).toEqual([...words(ascii), 'e', 'ж'])),
     { seed: 1 },
   );
 });

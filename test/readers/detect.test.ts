@@ -91,6 +91,7 @@ test.each([
   ['a.json', `{"kind":"list","rows":[${'{"a":"0123456789"},'.repeat(30_000)}]}`, 30_000],
   ['a.xml', '<feed><title>T</title><list><row a="1"/><row a="2"/><row a="3"/></list></feed>', 3],
   ['a.xml', '<memo><to>Ada</to><to>Bo</to><body>One record</body></memo>', 1],
+  ['a.xml', `<all>${`<r><n>1</n><t>${'x'.repeat(400_000)}</t></r>`.repeat(2)}</all>`, 2],
   ['export', '<?xml version="1.0"?><ships><ship><n>1</n></ship><ship><n>2</n></ship></ships>', 2],
 ])('finds the records of file %#', async (name, content, count) => {
   expect((await detect(name, content)).records.length).toBe(count);

@@ -7,6 +7,8 @@ interface Kind {
   count: number;
   characters: number;
   hasAttributes: boolean;
+  /** One was still open where the text ended. */
+  isCut?: boolean;
   children: Map<string, Kind>;
 }
 
@@ -14,7 +16,14 @@ const newKind = (name: string): Kind => ({ name, count: 0, characters: 0, hasAtt
 
 /** The outermost element that repeats and makes up most of the file, if there is one. */
 export function detectRecordElement(start: string): string | undefined {
-  let parent = largestChild(survey(start));
+  const root = largestChild(survey(start));
+  const first = root && largestChild(root);
+  // One record may be longer than all that was looked at, and then it cannot be seen to repeat.
+  return repeatedIn(root) ?? (first?.isCut && first.children.size > 0 ? first.name : undefined);
+}
+
+function repeatedIn(root: Kind | undefined): string | undefined {
+  let parent = root;
   while (parent) {
     const child = largestChild(parent);
     if (!child || child.characters < parent.characters / 2) return undefined;
@@ -55,6 +64,7 @@ function survey(start: string): Kind {
   });
   sax.on('closetag', () => close(sax.position));
   sax.write(start);
+  for (const { kind } of open) kind.isCut = true;
   while (open.length > 0) close(start.length);
   return file;
 }
