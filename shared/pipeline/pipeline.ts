@@ -11,8 +11,6 @@ export interface Pipeline {
   warnings: string[];
   /** One outcome a job, in order. Once `stopAfterMillis` has passed it may give only the first few, but one at least. */
   run(jobs: Job[], stopAfterMillis?: number): Promise<Outcome[]>;
-  /** Frees the scripts' memory, for a caller that still holds the pipeline. Do not run it again. */
-  close(): void;
 }
 
 export interface SourceTags {
@@ -32,7 +30,7 @@ export async function compilePipeline(elements: PipelineElement[], source: Sourc
   faults.push(...(await scripts.compile(log)));
   if (faults.length > 0) throw new InvalidInput(faults.join('\n'));
   const runner = new Runner(steps, scripts, log);
-  return { warnings, run: (jobs, stopAfterMillis) => runner.run(jobs, stopAfterMillis), close: () => scripts.close() };
+  return { warnings, run: (jobs, stopAfterMillis) => runner.run(jobs, stopAfterMillis) };
 }
 
 function compileElement(element: PipelineElement, site: Site): Step[] {

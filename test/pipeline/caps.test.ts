@@ -73,12 +73,6 @@ test('a run whose time is up gives the first outcomes, and one at least', async 
   expect(await pipeline.run(jobs, 0)).toMatchObject([{ document: { title: 'a' } }]);
 });
 
-test('a closed pipeline runs no more scripts', async () => {
-  const { pipeline } = await pipelineOf([{ docMetadata: { title: '$FUNC( 1 )' } }]);
-  pipeline.close();
-  await expect(pipeline.run([{ document: makeDocument() }])).rejects.toThrow('closed');
-});
-
 test('globals that throw are logged, and the rest still run', async () => {
   const { log } = await pipelineOf([{ globals: { scripts: ['missing()', 'throw "second"'] } }]);
   expect(log).toEqual([expect.stringContaining('ReferenceError'), '[1].globals.scripts[1]: second']);

@@ -72,25 +72,19 @@ export class Scripts {
     return isToBlame;
   }
 
-  /** The sandbox's memory is its own, so letting go of it frees everything. */
-  close(): void {
-    this.#sandbox = undefined;
-  }
-
   #call(id: number, path: string, draft: Draft): Json | undefined {
     let cap = this.#capped.get(++this.#calls);
     if (cap === undefined) {
-      if (!this.#sandbox) throw new Error('the pipeline is closed');
       const update = (this.#view as DocumentView).changes(draft);
       this.#runningSince = performance.now();
-      const result = this.#sandbox.call(id, update);
+      const result = (this.#sandbox as Sandbox).call(id, update);
       this.#runningSince = undefined;
       if (!('cap' in result)) return 'error' in result ? draft.log(path, result.error) : result.value;
       cap = result.cap;
       // Earlier documents may have hoarded the memory, so a call is blamed only in a sandbox that has served no other.
       if (!result.isFatal || this.#job === this.#firstJob) this.#capped.set(this.#calls, cap);
       if (result.isFatal) {
-        this.close();
+        this.#sandbox = undefined;
         throw new SandboxLost();
       }
     }
