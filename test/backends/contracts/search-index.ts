@@ -107,6 +107,7 @@ export function searchIndexContract(open) {
       ['an unknown entity', { kind: 'entity', name: '" OR x', type: 'y' }, ''],
       ['a period, with both ends', { kind: 'published', from: day(1, 1), to: day(1, 31) }, 'ba'],
       ['an open period', { kind: 'published', from: day(1, 31) + 1 }, 'cd'],
+      ['a period without ends', { kind: 'published' }, 'cdba'],
       ['sources', { kind: 'source', keys: ['second', 'unknown'] }, 'c'],
       ['a negation', { kind: 'not', of: phrase('tin') }, 'cd'],
       [
@@ -223,6 +224,34 @@ export function searchIndexContract(open) {
     test('a later revision brings a deleted document back', async () => {
       expect(await stateAfter([entryOf(first)], [deletion], [entryOf(second, 4)])).toMatchObject({ total: 1, new: 1 });
     });
+  });
+
+  test('keeps dates before 1970, and control characters in names', async () => {
+    const { index } = await open();
+    const odd = link('Event', 'a\0\x01/t', '\x01\0v', 'b/t');
+    const publishedDate = Date.UTC(1912, 3, 15, 2, 20, 0, 7);
+    await apply(index, [entryOf(makeDocument({ publishedDate, associations: [odd] }))]);
+    const where = { kind: 'published', from: publishedDate, to: publishedDate };
+    expect(await index.search(plan({ where, aggregations: { events: 1, times: { kind: 'month' } } }))).toMatchObject({
+      hits: [{ publishedDate }],
+      events: [{ entity1_index: odd.entity1_index, verb_category: odd.verb_category }],
+      times: [{ time: Date.UTC(1912, 3) }],
+    });
+  });
+
+  test('pages and counts past ten thousand', async () => {
+    const { index } = await open();
+    const documents = Array.from({ length: 10_050 }, (_, n) =>
+      makeDocument({ publishedDate: -n, entities: [entity(`${n}/t`)] }),
+    );
+    await apply(
+      index,
+      documents.map((document) => entryOf(document)),
+    );
+    const { found, hits } = await index.search(plan({ skip: 9_990, limit: 30 }));
+    expect([found, hits.map(({ id }) => id)]).toEqual([10_050, documents.slice(9_990, 10_020).map(({ _id }) => _id)]);
+    const indexes = documents.map(({ entities }) => entities[0].index);
+    expect((await index.countEntities({ communityIds: [SYSTEM_COMMUNITY], indexes })).size).toBe(10_050);
   });
 
   test('takes metadata of any shape and width, and a huge word or URL', async () => {

@@ -1,6 +1,7 @@
 import { compareText } from '../../../model/words.js';
 import type { Interval, SearchPlan } from '../../../query/plan.js';
 import type { AssociationCount, SearchResult } from '../../search-index.js';
+import { associationCount } from '../../searchable.js';
 import type { Link } from './rows.js';
 
 export type MatchRow = [source: number, published: number, links: string];
@@ -30,13 +31,7 @@ export function aggregate(
   function associations(type: string, limit = 0): AssociationCount[] {
     const ofType = [...links].filter(([link]) => nameOf(Number.parseInt(link, 10)) === type);
     const partsOf = (link: string): string[] => (JSON.parse(`[${link}]`) as Link<number>).slice(1).map(nameOf);
-    return commonest(ofType, limit, partsOf).map(({ key: [entity1, verb_category = '', entity2, geo], count }) => ({
-      ...(entity1 && { entity1_index: entity1 }),
-      verb_category,
-      ...(entity2 && { entity2_index: entity2 }),
-      ...(geo && { geo_index: geo }),
-      doccount: count,
-    }));
+    return commonest(ofType, limit, partsOf).map(({ key, count }) => associationCount(key, count));
   }
 
   return {

@@ -1,0 +1,60 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Entry } from '../ports.js';
+import { toIndexed } from './mapping.js';
+import { type Server, ServerError } from './server.js';
+
+/** Half of what the smallest managed domains take in one request. */
+const BULK_BYTES = 5 * 1024 * 1024;
+const ATTEMPTS = 8;
+const [CONFLICT, THROTTLED] = [409, 429];
+
+interface BulkReply {
+  items: { index: { _id: string; status: number; error?: { reason: string } } }[];
+}
+
+/**
+ * A deletion is written as an empty document. OpenSearch forgets a deleted document's version after a minute, and a
+ * later retry could then revive it.
+ */
+export async function indexEntries(server: Server, alias: string, entries: Entry[]): Promise<void> {
+  let bulk: string[] = [];
+  let bytes = 0;
+  for (const { id, revision, document } of entries) {
+    const action = JSON.stringify({ index: { _id: id, version: revision, version_type: 'external' } });
+    const item = `${action}\n${JSON.stringify(document ? toIndexed(document) : {})}\n`;
+    const size = Buffer.byteLength(item);
+    if (bytes + size > BULK_BYTES) {
+      await send(server, alias, bulk);
+      [bulk, bytes] = [[], 0];
+    }
+    bulk.push(item);
+    bytes += size;
+  }
+  await send(server, alias, bulk);
+}
+
+async function send(server: Server, alias: string, bulk: string[]): Promise<void> {
+  let pending = bulk;
+  for (let attempt = 0; pending.length > 0; attempt++) {
+    if (attempt === ATTEMPTS) throw new ServerError(`it is still throttling after ${ATTEMPTS} attempts`, THROTTLED);
+    if (attempt > 0) await sleep(50 * 2 ** attempt * (0.5 + Math.random()));
+    pending = await throttledOf(server, alias, pending);
+  }
+}
+
+/** A conflict is no failure: this revision, or a later one, is there already. */
+async function throttledOf(server: Server, alias: string, bulk: string[]): Promise<string[]> {
+  let reply: BulkReply;
+  try {
+    // Without `require_alias`, a write after the index was deleted would make one with a guessed mapping.
+    reply = await server.request('POST', `/${alias}/_bulk?require_alias=true`, bulk.join(''));
+  } catch (error) {
+    if (error instanceof ServerError && error.status === THROTTLED) return bulk;
+    throw error;
+  }
+  for (const { index: item } of reply.items) {
+    if (!item.error || item.status === CONFLICT || item.status === THROTTLED) continue;
+    throw new ServerError(`it refused document ${item._id}: ${item.error.reason}`, item.status);
+  }
+  return bulk.filter((_, at) => reply.items[at]?.index.status === THROTTLED);
+}

@@ -1,0 +1,45 @@
+import { Client, errors } from '@opensearch-project/opensearch';
+import { InvalidInput, messageOf } from '../../model/errors.js';
+
+export class ServerError extends Error {
+  constructor(
+    reason: string,
+    readonly status?: number,
+  ) {
+    super(`OpenSearch: ${reason}`);
+  }
+}
+
+/** An OpenSearch server, whose failures come as short errors that hold no request and no password. */
+export class Server {
+  readonly #client: Client;
+
+  constructor(url: string) {
+    this.#client = new Client({ node: url, requestTimeout: 120_000 });
+  }
+
+  /** A body that is text is sent as JSON Lines. */
+  async request<Reply>(method: string, target: string, body?: object | string): Promise<Reply> {
+    const [path = '', querystring] = target.split('?');
+    const content = typeof body === 'string' ? { bulkBody: body } : { body };
+    try {
+      return (await this.#client.transport.request({ method, path, querystring, ...content })).body as Reply;
+    } catch (error) {
+      if (!(error instanceof errors.ResponseError)) throw new ServerError(messageOf(error));
+      const details = JSON.stringify(error.body);
+      if (/maxClauseCount|too_many_(nested_)?clauses/.test(details)) {
+        throw new InvalidInput(
+          'a prefix at the end of a phrase matches more words than OpenSearch allows: make it longer',
+        );
+      }
+      if (details.includes('too_many_buckets')) {
+        throw new InvalidInput('the aggregations have more entries than OpenSearch allows: use a longer timesInterval');
+      }
+      throw new ServerError(error.message, error.statusCode);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#client.close();
+  }
+}

@@ -1,0 +1,10 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/cloud/*.test.ts'],
+    globalSetup: 'test/cloud/opensearch-server/start.ts',
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
