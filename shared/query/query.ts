@@ -62,13 +62,14 @@ export async function runQuery(
     );
   });
   const pageScores = data.map((document) => document.score ?? 0);
+  const maxScore = pageScores.reduce((best, value) => Math.max(best, value), 0);
   const avgScore = pageScores.reduce((sum, value) => sum + value, 0) / Math.max(1, data.length);
   const significant = query.score.sigWeight > 0 ? scores.entities : undefined;
   const { eventsNumReturn, factsNumReturn } = aggregation;
 
   return {
     message: summary,
-    stats: { found, start: docs.skip, maxScore: Math.max(0, ...pageScores), avgScore },
+    stats: { found, start: docs.skip, maxScore, avgScore },
     data,
     entities: top?.flatMap(({ entity, holder }) => rankedEntity(entity, stored.get(holder)?.document) ?? []),
     events: eventsNumReturn ? result.events.map((count) => rankedAssociation(count, 'Event', significant)) : undefined,

@@ -58,6 +58,8 @@ test.each([
   ['fullText:(hen owl)', 'BD'],
   ['sourceKey:farm', 'C'],
   ['colour:red', ''],
+  ['*:red', 'AB'],
+  ['*:*', 'ABCD'],
   ['red - &', 'AB'],
   ['ANDES or', ''],
   ['*', 'ABCD'],
@@ -131,6 +133,9 @@ describe('refusals', () => {
     [{ qt: [{ etext: 'a' }], logic: '1 or 2' }, 'logic: expected the number of one of the 1 terms'],
     [{ qt: [{ etext: 'a' }], logic: '1 1' }, 'logic: expected "and" or "or"'],
     [{ qt: [{ etext: 'a', sentiment: { min: 0 } }] }, 'qt[0].sentiment: is not supported'],
+    [{ qt: [{ ftext: '$cache:weekly' }] }, 'qt[0].ftext: a saved query'],
+    [{ raw: { match_all: {} } }, 'raw: is not supported'],
+    [{ explain: { toString: 1 } }, 'explain: is not supported'],
     [{ score: { sigWeight: -1 } }, 'score.sigWeight'],
     [{ output: { docs: { numReturn: 10_001 } } }, 'limit of 10000'],
     [{ output: { docs: { skip: 19_950 } } }, 'limit of 20000'],
@@ -144,6 +149,29 @@ describe('refusals', () => {
     const output = { filter: { entityTypes: [''] }, aggregation: { geoNumReturn: '0' }, format: 'JSON' };
     expect(await found({ explain: false, colour: 'red', score: { timeProx: { time: '' } }, output })).toBe('ABCD');
   });
+
+  test.each([
+    ['qt[0].etext=a&qt[0].sentiment.min=0', 'qt[0].sentiment'],
+    ['qt[0].geo.centerll=1,2&qt[0].geo.name=false', 'qt[0].geo'],
+    ['score.sourceWeights.example.com=0', 'score.sourceWeights'],
+    ['score.timeProx.decay=1w', 'score.timeProx'],
+    ['score.geoprox.LL=1,2&score.geoProx.decay=5km', 'score.geoProx'],
+    ['output.aggregation.moments.entityList[0]=a/b', 'output.aggregation.moments.entityList'],
+    ['output.aggregation.moments.associationsNumReturn=0', 'output.aggregation.moments.associationsNumReturn'],
+  ])('%s is refused by name', async (parameters, name) => {
+    await expect(ask(queryFromParameters(new URLSearchParams(parameters)))).rejects.toThrow(
+      `${name}: is not supported`,
+    );
+  });
+
+  test.each([
+    { raw: false },
+    { raw: {} },
+    { qt: [{ etext: '*', assoc: { entity1: { entity: '', entityOpt: { expandAlias: false } } } }] },
+    { score: { timeProx: { time: 'now', decay: '' } } },
+    { score: { geoProx: { ll: '', decay: '100km' } } },
+    { output: { aggregation: { moments: { timesInterval: '1w', geoNumReturn: 0, entityList: [] } } } },
+  ])('%j asks for nothing that is missing, and is answered', async (query) => expect(await found(query)).toBe('ABCD'));
 
   test('any text, logic or parameter is answered or refused as invalid', async () => {
     const text = fc.string({ unit: fc.constantFrom(...'red1 ()"\\*^:+-!~[]é', 'AND', 'or', 'title:', 'now') });
@@ -177,6 +205,14 @@ test('GET parameters spell a query', () => {
     output: { docs: { skip: '5' } },
   });
   expect(queryFromParameters(new URLSearchParams('json={"logic":"1"}&skip=5'))).toEqual({ logic: '1' });
+});
+
+test('GET parameters cannot reach a prototype', () => {
+  const parameters = '__proto__.x=1&constructor.prototype.x=1&score.tagWeights.__proto__=1';
+  expect(JSON.stringify(queryFromParameters(new URLSearchParams(parameters)))).toBe(
+    '{"score":{"tagWeights":{"__proto__":"1"}}}',
+  );
+  expect({}).not.toHaveProperty('x');
 });
 
 describe('the answer', () => {

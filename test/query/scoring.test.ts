@@ -1,8 +1,10 @@
+import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
 import { runQuery } from '../../shared/query/query.js';
+import { score } from '../../shared/query/score.js';
 import { noiseDamping } from '../../shared/query/significance.js';
-import { makeEntity, store, temporaryBackends } from '../support/backends.js';
+import { entryOf, makeEntity, store, temporaryBackends } from '../support/backends.js';
 
 let seed = 7;
 function random() {
@@ -33,6 +35,16 @@ const total = (values) => values.reduce((a, b) => a + b, 0);
 const f = (index, document) => document.entities.find((entity) => entity.index === index)?.frequency ?? 0;
 const length = (document) => total(document.entities.map(({ frequency }) => frequency));
 
+function dampingByHand(a: number, holders: number[]): (k: number) => number {
+  const bound = Math.min(25, 1 + Math.floor(a / 50));
+  const h = (i: number): number => holders.filter((k) => k === i).length;
+  let m1 = Math.min(2, bound);
+  for (let peak = h(1); m1 < bound && h(m1) >= 0.05 * peak; m1++) peak = Math.max(peak, h(m1));
+  let m2 = Math.min(m1 + 1, bound);
+  while (m2 < bound && h(m2) < h(m2 - 1) - 1) m2++;
+  return (k) => (k > m2 ? 1 : k > m1 ? 0.66 : 0.33);
+}
+
 /** docs/scoring.md, worked out the slow and obvious way. */
 function byHand(word, numAnalyze) {
   const M = CORPUS.filter(({ fullText }) => word === '*' || fullText.includes(word));
@@ -40,7 +52,7 @@ function byHand(word, numAnalyze) {
   const [N, Q, a] = [CORPUS.length, M.length, A.length];
   const holding = (index, documents) => documents.filter((document) => f(index, document) > 0);
   const indexes = [...new Set(A.flatMap(({ entities }) => entities.map(({ index }) => index)))];
-  const c = noiseDamping(
+  const c = dampingByHand(
     a,
     indexes.map((index) => holding(index, A).length),
   );
@@ -76,6 +88,7 @@ test.each([
   ['third', 120],
   ['most', 250],
   ['*', 150],
+  ['*', 1000],
 ])('"%s", analysing %i, scores as the formulas say', async (etext, numAnalyze) => {
   const expected = byHand(etext, numAnalyze);
   const output = { docs: { numReturn: 120 }, aggregation: { entsNumReturn: 10_000 } };
@@ -100,6 +113,70 @@ test('damping ends where the histogram of holders collapses, and then flattens',
   expect([1, 3, 4, 5, 6].map(noiseDamping(1000, holders))).toEqual([0.33, 0.33, 0.66, 0.66, 1]);
   expect([2, 3, 4].map(noiseDamping(100, holders))).toEqual([0.33, 0.33, 1]);
   expect([1, 2].map(noiseDamping(49, holders))).toEqual([0.33, 1]);
+});
+
+test('scores are finite, ordered and consistent, whatever counts the index gives', () => {
+  const index = fc.constantFrom('a/t', 'b/t', 'c/t', 'd/t');
+  const mention = fc.record({ index, frequency: fc.integer({ min: 1, max: 1e9 }) });
+  const hit = fc.record({
+    id: fc.string(),
+    url: fc.string(),
+    publishedDate: fc.nat(),
+    relevance: fc.nat(3),
+    entities: fc.uniqueArray(mention, { selector: (entity) => entity.index }),
+  });
+  const tally = fc.nat(30);
+  const counts = fc.array(
+    fc.tuple(
+      index,
+      fc.record({ doccount: tally, totalfrequency: tally, matching: fc.option(tally, { nil: undefined }) }),
+    ),
+  );
+  const weights = fc.record({ sigWeight: fc.nat(2), relWeight: fc.nat(2), isAdjusted: fc.boolean() });
+
+  const property = fc.property(
+    fc.array(hit),
+    tally,
+    tally,
+    counts,
+    weights,
+    (hits, unanalysed, others, counts, weights) => {
+      const found = hits.length + unanalysed;
+      const scored = score(hits, { found, total: found + others }, new Map(counts), weights);
+
+      const ranking = scored.hits.map((each) => Math.round(each.score * 1e9));
+      expect(ranking).toEqual(ranking.toSorted((a, b) => b - a));
+      const values = scored.hits.flatMap((each) => [each.score, each.aggregateSignif, each.queryRelevance]);
+      for (const { index, figures, significance } of scored.entities.values()) {
+        values.push(significance, ...Object.values(figures));
+        const r = Math.round((figures.queryCoverage * found) / 100);
+        expect(r).toBeGreaterThanOrEqual(hits.filter((each) => f(index, each) > 0).length);
+        expect(r).toBeLessThanOrEqual(Math.min(figures.doccount, found));
+        if (!weights.isAdjusted) expect(figures.datasetSignificance).toBeLessThanOrEqual(significance + 1e-9);
+      }
+      expect(values.filter((value) => !(Number.isFinite(value) && value >= 0))).toEqual([]);
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test('a document that is deleted or changed after the search does not spoil the answer', async () => {
+  const backends = await temporaryBackends();
+  const [gone, changed] = await store(
+    backends,
+    ['gone', 'changed', 'kept'].map((name) => ({ url: name, entities: [makeEntity(name, 'T')] })),
+  );
+  await backends.documents.put([
+    { ...entryOf(gone, 2), document: undefined },
+    entryOf({ ...changed, entities: [makeEntity('new', 'T')] }, 2),
+  ]);
+
+  const { data, entities } = await runQuery(backends, [SYSTEM_COMMUNITY], {
+    output: { aggregation: { entsNumReturn: 5 } },
+  });
+
+  expect(data).toMatchObject([{ url: 'changed', entities: [{ index: 'new/t' }] }, { url: 'kept' }]);
+  expect(entities).toMatchObject([{ index: 'kept/t' }]);
 });
 
 test('a score blends significance with relevance, whose mean is 100', async () => {

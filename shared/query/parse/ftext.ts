@@ -57,7 +57,9 @@ class FreeTextParser {
   }
 
   #operand(outerField: string | undefined, depth: number): Clause | undefined {
-    const field = this.#skip(/[^\s()"^~:[\]{}\\]+:/y)?.slice(0, -1) ?? outerField;
+    const name = this.#skip(/[^\s()"^~:[\]{}\\]+:/y)?.slice(0, -1) ?? outerField;
+    if (name === '$cache') this.#fail(`a saved query ($cache) ${NOT_SUPPORTED}`);
+    const field = name === '*' ? undefined : name;
     if (this.#skip(/\(/y)) {
       const group = this.#group(field, depth + 1);
       return this.#skip(/\)/y) ? group : this.#fail('a "(" is never closed');
@@ -68,7 +70,7 @@ class FreeTextParser {
     if (phrase) return this.#leaf(phrase.slice(1, -1), field, false);
     const word =
       this.#take(WORD) ?? this.#fail(this.text[this.#at] === '"' ? 'a quote is never closed' : 'a word is missing');
-    if (word === '*' && (field ?? '*') === '*') return unscored({ kind: 'all' });
+    if (word === '*' && field === undefined) return unscored({ kind: 'all' });
     const marks = word.replace(/\\./gs, '_');
     if (/\?|\*(?!$)|^\*$/.test(marks)) this.#fail(`a wildcard other than * after a word ${NOT_SUPPORTED}`);
     return this.#leaf(word, field, marks.endsWith('*'));

@@ -24,11 +24,12 @@ function place(branch: Branch, holder: z.core.$ZodType, [step = '', ...rest]: st
   const [key, schema] = child(unwrapped(holder), step) ?? [];
   if (key === undefined || !schema) return;
   const inner = unwrapped(schema);
-  if (rest.length > 0 && !(inner instanceof z.ZodUnknown)) {
+  if (rest.length > 0) {
     const existing = branch.get(key);
     const next = existing instanceof Branch ? existing : new Branch();
     branch.set(key, next);
-    place(next, inner, rest, value);
+    if (inner instanceof z.ZodUnknown) next.set(rest.join('.'), value);
+    else place(next, inner, rest, value);
   } else if (inner instanceof z.ZodBoolean) branch.set(key, /^(true|1)$/i.test(value));
   else branch.set(key, inner instanceof z.ZodArray ? value.split(',').map((item) => item.trim()) : value);
 }

@@ -1,18 +1,13 @@
 import { z } from 'zod';
-import { NOT_SUPPORTED } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { fields, flag, listOf, numeric, text } from '../../model/schema.js';
-
-function isBlank(value: unknown): boolean {
-  return typeof value === 'object' && value !== null ? Object.values(value).every(isBlank) : (value ?? '') === '';
-}
-
-// Clients send every option that they know, most of them switched off. Only one that is in use is refused.
-const unsupported = z.unknown().refine(isBlank, NOT_SUPPORTED).optional();
-const unsupportedSwitch = z
-  .unknown()
-  .refine((value) => /^(false|0|)$/i.test(String(value ?? '')), NOT_SUPPORTED)
-  .optional();
+import {
+  unsupported,
+  unsupportedClause,
+  unsupportedGeoProximity,
+  unsupportedMoments,
+  unsupportedTimeProximity,
+} from './unsupported.js';
 
 const count = numeric(z.number().int().min(0));
 const upTo = (limit: number): z.ZodType<number> =>
@@ -26,7 +21,7 @@ const term = fields({
   entity: text.optional(),
   entityValue: text.optional(),
   entityType: text.optional(),
-  entityOpt: fields({ rawText: flag.optional(), lockDate: flag.optional(), expandAlias: unsupportedSwitch }).optional(),
+  entityOpt: fields({ rawText: flag.optional(), lockDate: flag.optional(), expandAlias: unsupported }).optional(),
   time: fields({ min: text.optional(), max: text.optional() }).optional(),
   metadataField: unsupported,
   sentiment: unsupported,
@@ -45,7 +40,7 @@ const docs = fields({
   facts: flag.default(true),
   summaries: flag.default(true),
   metadata: flag.default(true),
-  eventsTimeline: unsupportedSwitch,
+  eventsTimeline: unsupported,
 });
 
 const aggregation = fields({
@@ -54,17 +49,17 @@ const aggregation = fields({
   factsNumReturn: entries,
   sources: entries,
   timesInterval: text.optional(),
-  geoNumReturn: unsupportedSwitch,
-  sourceMetadata: unsupportedSwitch,
-  moments: unsupported,
-  raw: unsupported,
+  geoNumReturn: unsupported,
+  sourceMetadata: unsupported,
+  moments: unsupportedMoments,
+  raw: unsupportedClause,
 });
 
 export const querySchema = fields({
   qt: listOf(term).default([]),
   logic: text.optional(),
-  raw: unsupported,
-  explain: unsupportedSwitch,
+  raw: unsupportedClause,
+  explain: unsupported,
   input: fields({
     sources: listOf(text).default([]),
     srcInclude: flag.default(true),
@@ -81,8 +76,8 @@ export const querySchema = fields({
     sourceWeights: unsupported,
     typeWeights: unsupported,
     tagWeights: unsupported,
-    timeProx: unsupported,
-    geoProx: unsupported,
+    timeProx: unsupportedTimeProximity,
+    geoProx: unsupportedGeoProximity,
   }).prefault({}),
   output: fields({
     format: text.refine((format) => /^(json|)$/i.test(format), 'must be json').optional(),
