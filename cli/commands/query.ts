@@ -44,7 +44,10 @@ function buildQuery(text: string, { file, entity = [], from, to, limit, skip, js
     ...entity.map((index) => ({ entity: index })),
     ...(from || to ? [{ time: { min: from, max: to } }] : []),
   ];
-  const logic = given.logic && [`(${given.logic})`, ...added.map((_, at) => own.length + at + 1)].join(' and ');
+  const isExtended = given.logic && typeof given.logic !== 'object' && added.length > 0;
+  const logic = isExtended
+    ? [`(${given.logic})`, ...added.map((_, at) => own.length + at + 1)].join(' and ')
+    : undefined;
   const chosen = { qt: [...own, ...added], logic, output: { docs: { numReturn: limit, skip } } };
   return [{ output: json ? {} : FOR_PEOPLE }, given, chosen].reduce<unknown>(overlay, {});
 }

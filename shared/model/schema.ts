@@ -17,6 +17,7 @@ export function numeric(schema: z.ZodNumber = z.number()): z.ZodType<number> {
 }
 
 export const flag = z.preprocess((value) => {
+  if (typeof value === 'object') return value;
   if (/^(true|1)$/i.test(String(value))) return true;
   return /^(false|0)$/i.test(String(value)) ? false : value;
 }, z.boolean());

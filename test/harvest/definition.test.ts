@@ -21,6 +21,7 @@ test.each([
   [source({ url: 'ftp://host/' }), 'processingPipeline[0].file.url:'],
   [source({ pathInclude: '(' }), 'processingPipeline[0].file.pathInclude: invalid regex'],
   [source({ mode: 'eager' }), 'processingPipeline[0].file.mode:'],
+  [source({ detect: { toString: 1 } }), 'processingPipeline[0].file.detect:'],
   [source({ encoding: 'klingon' }), 'processingPipeline[0].file.encoding:'],
   [source({}, { file: { url: 'file:/b' } }), 'processingPipeline[1].file: a source has one extractor'],
   [source({}, { logstash: {} }), 'processingPipeline[1].logstash: is not supported'],

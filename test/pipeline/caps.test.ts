@@ -91,3 +91,13 @@ test('scripts reach nothing of the host', async () => {
   const { pipeline } = await pipelineOf([{ docMetadata: { title } }]);
   expect((await pipeline.run([{ document: makeDocument() }]))[0].document.title).toBe('0');
 });
+
+test('a document that never gets through fails, naming the limit, and the next one goes on', async () => {
+  const disambiguated_name = '$SCRIPT( for (var end = Date.now() + 200; Date.now() < end; ); return _value; )';
+  const { pipeline } = await pipelineOf([{ entities: [{ iterateOver: 'n', disambiguated_name }] }]);
+  const jobs = [Array(1000).fill('a'), ['b']].map((n) => ({ document: makeDocument({ metadata: { n } }) }));
+  expect(await pipeline.run(jobs)).toMatchObject([
+    { kind: 'failed', reason: expect.stringContaining('limit of 30000 ms') },
+    { kind: 'kept', document: { entities: [{ index: 'b/keyword' }] } },
+  ]);
+});
