@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { openRecords } from '../../shared/harvest/readers/formats.js';
 import * as json from '../../shared/harvest/readers/json.js';
 import * as lines from '../../shared/harvest/readers/lines.js';
 import * as xml from '../../shared/harvest/readers/xml.js';
@@ -46,6 +47,38 @@ describe.each(SAMPLES)('$extension', ({ extension, format, settings, text, aroun
       parser.end();
       expect(records).toEqual(expected);
     }
+  });
+
+  test('gives the same records when the bytes arrive one at a time', async () => {
+    async function* open(): AsyncGenerator<Uint8Array> {
+      for (const byte of Buffer.from(text)) yield Uint8Array.of(byte);
+    }
+    const opened = await openRecords({ name, open }, settingsOf(settings), () => {});
+    const records = [];
+    for await (const some of opened.records) records.push(...some);
+    expect(records).toEqual((await read(name, text, settings)).records);
+  });
+
+  test.each([false, true])('closes an endless file when its reader stops early (detect: %s)', async (detect) => {
+    let timesOpen = 0;
+    async function* open(): AsyncGenerator<Uint8Array> {
+      timesOpen++;
+      try {
+        for (;;) yield Buffer.from(around('x').repeat(1000));
+      } finally {
+        timesOpen--;
+      }
+    }
+    const { records } = await openRecords({ name, open }, settingsOf({ ...settings, detect }), () => {});
+    const reading = records[Symbol.asyncIterator]();
+    await reading.next();
+    expect(timesOpen).toBe(1);
+    await reading.return();
+    expect(timesOpen).toBe(0);
+  });
+
+  test.each([false, true])('gives no records for an empty file (detect: %s)', async (detect) => {
+    expect(await read(name, '', { detect })).toMatchObject({ records: [], fault: undefined });
   });
 
   test('keeps the whole records of a file that is cut short anywhere', async () => {

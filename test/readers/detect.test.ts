@@ -46,8 +46,21 @@ describe('tables', () => {
         { column1: 'y', column2: '2' },
       ],
     ],
+    ['a name that an unnamed column would get', 'a,,column2\nx,y,z\n', [{ a: 'x', column2_2: 'y', column2: 'z' }]],
+    [
+      'merged cells over the header',
+      'Who,,Load\nname,town,kg\nAda,Leeds,3\n',
+      [{ name: 'Ada', town: 'Leeds', kg: '3' }],
+    ],
     ['years for names', 'land,2020\nx,5\n', [{ land: 'x', 2020: '5' }]],
   ])('with %s lose no cell', async (_, content, rows) => expect((await detect('a.csv', content)).values).toEqual(rows));
+
+  test.each([
+    ['sep=;\n1;2\n', { XmlRootLevelValues: ['a', 'b'] }],
+    ['sep=;\n#a;b\n1;2\n', { XmlIgnoreValues: '#' }],
+  ])('%j gives no record for its sep= line when the names come from %j', async (content, settings) => {
+    expect((await detect('a.csv', content, settings)).values).toEqual([{ a: '1', b: '2' }]);
+  });
 
   test('prose is not taken for one', async () => {
     await expect(detect('a.txt', 'Dear all,\nThe tide, as ever, is late.\nYours\n')).rejects.toThrow(
@@ -92,6 +105,8 @@ test.each([
   ['a.xml', '<feed><title>T</title><list><row a="1"/><row a="2"/><row a="3"/></list></feed>', 3],
   ['a.xml', '<memo><to>Ada</to><to>Bo</to><body>One record</body></memo>', 1],
   ['a.xml', `<all>${`<r><n>1</n><t>${'x'.repeat(400_000)}</t></r>`.repeat(2)}</all>`, 2],
+  ['a.dat', '<ships>\n<ship><n>1</n></ship><ship><n>2</n></ship></ships>', 2],
+  ['a.log', '{n: 1}\n{n: 2}', 2],
   ['export', '<?xml version="1.0"?><ships><ship><n>1</n></ship><ship><n>2</n></ship></ships>', 2],
 ])('finds the records of file %#', async (name, content, count) => {
   expect((await detect(name, content)).records.length).toBe(count);
@@ -104,7 +119,10 @@ describe('title, date and position', () => {
       'a.geojson',
       '{"features":[{"properties":{"title":"Fram","time":1706659200000},"geometry":{"type":"Point","coordinates":[10.7,59.9]}}]}',
     ],
-    ['a.xml', '<ships><ship lat="59.9" lon="10.7"><name>Fram</name><seen>2024-01-31</seen></ship></ships>'],
+    [
+      'a.xml',
+      '<ships><ship lat="59.9" lon="10.7"><csv>no</csv><name>Fram</name><seen>2024-01-31</seen></ship></ships>',
+    ],
   ])('come from the fields of %s', async (name, content) => {
     expect((await detect(name, content)).records).toMatchObject([
       { title: 'Fram', publishedDate: Date.UTC(2024, 0, 31), docGeo: { lat: 59.9, lon: 10.7 } },
@@ -114,6 +132,21 @@ describe('title, date and position', () => {
   test('one late value makes the whole column day first', async () => {
     const { records, warnings } = await detect('a.csv', `date,n\n${'02/03/2024,1\n'.repeat(20_000)}13/03/2024,1\n`);
     expect([records[0].publishedDate, warnings]).toEqual([Date.UTC(2024, 2, 2), []]);
+  });
+
+  test('the search for such a value stops, with a warning, after 100,000 records', async () => {
+    const { warnings } = await detect('a.csv', `date,n\n${'02/03/2024,1\n'.repeat(100_000)}13/03/2024,1\n`);
+    expect(warnings).toEqual([expect.stringContaining('day or month first'), expect.stringContaining('is not a date')]);
+  });
+
+  test.each([
+    ['38.5,\u22127.9', { lat: 38.5, lon: -7.9 }, []],
+    ['38.5,7.9 W', undefined, [expect.stringContaining('not a position')]],
+    ['0,0', undefined, []],
+    [',', undefined, []],
+  ])('the position %s is read, or warned of unless it is absent', async (cells, docGeo, expected) => {
+    const { records, warnings } = await detect('a.csv', `name,lat,lon\nFram,1,2\nMaud,${cells}\n`);
+    expect([records[1].docGeo, warnings]).toEqual([docGeo, expected]);
   });
 
   test('a column that could be either is warned of', async () => {

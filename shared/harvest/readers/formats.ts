@@ -63,8 +63,9 @@ async function readStart(file: ReadableFile, { encoding }: ReaderSettings): Prom
 }
 
 async function sniff(start: string): Promise<string | undefined> {
-  if (/^\s*(\[\s*)?\{\s*["']/.test(start)) return 'json';
-  if (/^\s*<\?xml/.test(start)) return 'xml';
+  if (/^\s*(\[\s*)?\{\s*(["']|\w+\s*:)/.test(start)) return 'json';
+  // Chat logs start with a name in angle brackets too, but no second tag follows it.
+  if (/^\s*<(\?xml|(?!html)[a-z_][\w:.-]*(\s[^<>]*)?>\s*<)/i.test(start)) return 'xml';
   const { looksLikeTable } = await import('./detect/table.js');
   return looksLikeTable(start) ? 'csv' : undefined;
 }

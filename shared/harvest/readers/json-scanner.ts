@@ -8,6 +8,7 @@ import { TOO_DEEP } from './reader.js';
 export const NEEDS_MORE = new Error('needs more text');
 
 const BARE_WORD = /[^\s,:[\]{}"'/]*/y;
+const COMMENT = /\/\*.*?\*\/|(?:\/\/|#)[^\r\n]*/sy;
 const SCALAR = /^(?:true|false|NaN|[+-]?(?:Infinity|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?))$/;
 const STRING_STOPS: Record<string, RegExp> = { '"': /["\\\n]/g, "'": /['\\\n]/g };
 const ESCAPES: Record<string, string> = {
@@ -155,10 +156,9 @@ export class JsonScanner {
     const opening = this.text.slice(this.at, this.at + 2);
     if (opening === '/') this.#ranOut();
     if (opening[0] === '/' && opening !== '/*' && opening !== '//') this.#unexpected('a value');
-    const closing = opening === '/*' ? '*/' : '\n';
-    const end = this.text.indexOf(closing, this.at + (opening === '/*' ? 2 : 1));
-    if (end < 0 && !(this.isComplete && closing === '\n')) this.#ranOut();
-    this.at = end < 0 ? this.text.length : end + closing.length;
+    COMMENT.lastIndex = this.at;
+    if (!COMMENT.test(this.text) || (COMMENT.lastIndex === this.text.length && !this.isComplete)) this.#ranOut();
+    this.at = COMMENT.lastIndex;
   }
 
   #expect(character: string): void {

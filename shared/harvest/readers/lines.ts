@@ -1,5 +1,5 @@
 import { own, setOwn } from '../../model/objects.js';
-import { detectPadding, detectSeparator, detectTable } from './detect/table.js';
+import { detectPadding, detectSeparator, detectTable, hasSeparatorLine } from './detect/table.js';
 import type { Format, Output, Parser, ReaderSettings } from './reader.js';
 import { cellsOf, type Dialect, type Row, RowSplitter } from './rows.js';
 
@@ -23,7 +23,8 @@ export const createParser: Format['createParser'] = ({ settings, extension, star
   const table = detect && !isConfigured ? detectTable(start, dialect, output.warn) : undefined;
   const columns = new Columns(table?.names ?? given, settings, output);
   const isIgnored = (text: string): boolean => rules.some((rule) => rule(text) !== undefined);
-  const isAboveTable = (line: number): boolean => line < (table?.firstLine ?? 0);
+  const firstLine = table?.firstLine ?? (detect && hasSeparatorLine(start) ? 2 : 1);
+  const isAboveTable = (line: number): boolean => line < firstLine;
 
   function onRow(row: Row): void {
     if (isAboveTable(row.line)) return;
@@ -46,6 +47,7 @@ class Columns {
   #names?: string[];
   /** From an entry other than the first: used only if a record comes before a better header. */
   #fallback?: string[];
+  readonly #spareNames: (string | undefined)[] = [];
   readonly #warned = new Set<string>();
 
   constructor(
@@ -84,13 +86,20 @@ class Columns {
     const csv: Record<string, string> = {};
     for (let at = 0; at < cells.length; at++) {
       const cell = cells[at];
-      const name = names[at] || (detect ? `column${at + 1}` : '');
+      const name = names[at] || (detect ? this.#spareName(at, names) : '');
       if (cell && name) setOwn(csv, name, cell);
       if (cell && at >= names.length) this.#warnOnce(line, `has more cells than the ${names.length} column names`);
     }
     if (cells.length < names.length) this.#warnOnce(line, `has fewer cells than the ${names.length} column names`);
     const key = XmlPrimaryKey ? own(csv, XmlPrimaryKey) : undefined;
     this.output.emit({ key, fullText: text, description, metadata: { csv: [csv] } });
+  }
+
+  /** For a column that the header leaves unnamed. */
+  #spareName(at: number, names: string[]): string {
+    const name = `column${at + 1}`;
+    this.#spareNames[at] ??= names.includes(name) ? distinct([...names, name]).at(-1) : name;
+    return this.#spareNames[at] ?? name;
   }
 
   #warnOnce(line: number, problem: string): void {

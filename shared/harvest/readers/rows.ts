@@ -32,10 +32,12 @@ interface Line {
 
 /**
  * Splits text into rows, whose quoted cells may span lines. csv-parse cannot keep a row's line, go on after a bad row
- * or take `\` as an escape only inside a cell, so rows are found here, and it gets those that have quotes.
+ * or take `\` as an escape only inside a cell, so rows are found here. It gets those that `splitSimple` cannot do.
  */
 export class RowSplitter implements Parser {
   #unended = '';
+  /** A final CR, whose LF may be still to come. */
+  #held = '';
   #lines = 0;
   /** The lines so far of a row that is inside a quoted cell, and their standard form. */
   #open?: { lines: Line[]; standard: string };
@@ -48,10 +50,10 @@ export class RowSplitter implements Parser {
   ) {}
 
   write(text: string): void {
-    // A final CR is held back, since its LF may be still to come.
-    const held = this.#unended.endsWith('\r') ? '\r' : '';
-    const pieces = (held + text).split(/(\r\n|\n|\r(?!$))/);
-    pieces[0] = (held ? this.#unended.slice(0, -1) : this.#unended) + pieces[0];
+    const arrived = this.#held + text;
+    this.#held = arrived.endsWith('\r') ? '\r' : '';
+    const pieces = arrived.slice(0, arrived.length - this.#held.length).split(/(\r\n|\n|\r)/);
+    pieces[0] = this.#unended + pieces[0];
     this.#unended = pieces.pop() ?? '';
     try {
       for (let at = 0; at < pieces.length; at += 2) {
@@ -76,8 +78,11 @@ export class RowSplitter implements Parser {
     checkRecordSize((this.#open?.standard.length ?? 0) + text.length, () => first.number);
     if (!this.#open && text.trim() === '') return;
     if (!dialect || (!this.#open && isVerbatim?.(text, number))) this.#rows.push({ line: number, text });
-    else if (this.#open || dialect.isPadded || text.includes(dialect.quote)) this.#addQuoted(line, dialect);
-    else this.#rows.push({ line: number, text, cells: text.split(dialect.separator) });
+    else {
+      const cells = this.#open || dialect.isPadded ? undefined : splitSimple(text, dialect);
+      if (cells) this.#rows.push({ line: number, text, cells });
+      else this.#addQuoted(line, dialect);
+    }
   }
 
   #addQuoted(line: Line, dialect: Dialect): void {
@@ -114,6 +119,27 @@ export class RowSplitter implements Parser {
 export function cellsOf(text: string, dialect: Dialect): string[] | undefined {
   const scan = scanLine(text, false, dialect);
   return scan && !scan.isOpen ? parseStandard(scan.standard, dialect)[0] : undefined;
+}
+
+/** Most lines have quotes only round whole cells, if at all, and are split several times faster here. */
+function splitSimple(text: string, { separator, quote }: Dialect): string[] | undefined {
+  if (!text.includes(quote)) return text.split(separator);
+  const cells: string[] = [];
+  for (let at = 0; at <= text.length; at++) {
+    if (text[at] === quote) {
+      const closing = text.indexOf(quote, at + 1);
+      if (closing < 0 || (text[closing + 1] ?? separator) !== separator) return undefined;
+      cells.push(text.slice(at + 1, closing));
+      at = closing + 1;
+    } else {
+      const next = text.indexOf(separator, at);
+      const cell = text.slice(at, next < 0 ? undefined : next);
+      if (cell.includes(quote)) return undefined;
+      cells.push(cell);
+      at += cell.length;
+    }
+  }
+  return cells;
 }
 
 function parseStandard(text: string, { separator, quote }: Dialect): string[][] {

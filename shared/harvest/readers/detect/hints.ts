@@ -6,6 +6,8 @@ import { isObject, own } from '../../../model/objects.js';
 import type { FileRecord, Warn } from '../reader.js';
 
 const RECORDS_SAMPLED = 50;
+/** Far enough for a busy file in date order to reach the 13th, yet a huge one is not read twice. */
+const DATES_SAMPLED = 100_000;
 const TITLE_NAMES = [/^title$/, /^(headline|subject)$/, /^name$/];
 const DATE_NAMES = [/^(date|published|publisheddate|pubdate|timestamp|datetime|time)$/, /date|time|created|published/];
 const NUMERIC_DATE = /^\s*(\d\d?)([-/.])(\d\d?)(?=\2\d\d)/;
@@ -30,6 +32,9 @@ export async function* withHints(read: Read, warn: Warn): AsyncGenerator<FileRec
   const [title] = TITLE_NAMES.flatMap(named);
   const [lat] = named(/^lat(itude)?$/);
   const [lon] = named(/^(lon|lng|long|longitude)$/);
+  // Zeros, like blanks, only say that the position is unknown.
+  const isPlaced = (record: FileRecord): boolean =>
+    lat !== undefined && lon !== undefined && [lat, lon].some((path) => Number(decimalAt(record, path)) !== 0);
   // Without a telling name, a run of digits is more likely an id than a date.
   const date =
     DATE_NAMES.flatMap(named).find((path) => holdsDates(sample, path, /./)) ??
@@ -42,6 +47,8 @@ export async function* withHints(read: Read, warn: Warn): AsyncGenerator<FileRec
     for (const record of records) {
       record.title = textAt(record, title);
       record.docGeo = geoJsonPoint(record) ?? parsePoint(decimalAt(record, lat), decimalAt(record, lon));
+      if (!record.docGeo && isPlaced(record))
+        warn(`"${lat?.join('.')}" and "${lon?.join('.')}" are not a position in decimal degrees, so none is set`);
       const written = textAt(record, date);
       record.publishedDate =
         written === undefined ? undefined : readDate(isDayFirst ? swapped(written) : written)?.time;
@@ -66,7 +73,7 @@ function valueAt({ metadata }: FileRecord, path: Path): unknown {
   const wrapped = first(metadata?.csv ?? metadata?.json);
   return path.reduce<unknown>(
     (value, step) => (isObject(value) ? first(own(value, step)) : undefined),
-    wrapped ?? metadata,
+    isObject(wrapped) ? wrapped : metadata,
   );
 }
 
@@ -76,7 +83,7 @@ function textAt(record: FileRecord, path: Path | undefined): string | undefined 
 }
 
 function decimalAt(record: FileRecord, path: Path | undefined): string {
-  return textAt(record, path)?.replace(',', '.') ?? '';
+  return textAt(record, path)?.replace(',', '.').replace('\u2212', '-') ?? '';
 }
 
 /** A record's own fields, and those where GeoJSON keeps them. */
@@ -117,7 +124,7 @@ async function decideDayFirst(read: Read, path: Path, warn: Warn): Promise<boole
     const [, first, , second] = NUMERIC_DATE.exec(value) ?? [];
     if (Math.max(Number(first), Number(second)) > 12) isDayFirst = Number(first) > 12;
     else if (first) ambiguous ??= value;
-    return isDayFirst === undefined && (ambiguous !== undefined || ++seen < RECORDS_SAMPLED);
+    return isDayFirst === undefined && ++seen < (ambiguous === undefined ? RECORDS_SAMPLED : DATES_SAMPLED);
   });
   if (isDayFirst !== undefined || ambiguous === undefined) return isDayFirst ?? false;
   const isDotted = ambiguous.includes('.');

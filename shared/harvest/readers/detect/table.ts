@@ -22,6 +22,10 @@ export function detectSeparator(start: string, usual: string): string {
   return SEPARATOR_LINE.exec(start)?.[1] ?? best?.separator ?? usual;
 }
 
+export function hasSeparatorLine(start: string): boolean {
+  return SEPARATOR_LINE.test(start);
+}
+
 /** Whether the file is typed as `a, b, c`. */
 export function detectPadding(start: string, separator: string): boolean {
   const [, ...afterSeparators] = start
@@ -54,7 +58,8 @@ export function detectTable(start: string, dialect: Dialect, warn: Warn): Table 
   const [usualFill, usualReach] = [commonest(rows.map(filled)), commonest(rows.map(reach))];
   const spans = (row: ParsedRow): boolean =>
     filled(row) > 1 && (filled(row) >= 0.75 * usualFill || reach(row) >= usualReach);
-  const at = isList ? 0 : Math.max(0, rows.findIndex(spans));
+  const top = isList ? 0 : Math.max(0, rows.findIndex(spans));
+  const at = groupsColumns(rows.slice(top)) ? top + 1 : top;
   const header = rows[at];
   if (!header) return { names: [], firstLine: 0 };
 
@@ -69,16 +74,27 @@ export function detectTable(start: string, dialect: Dialect, warn: Warn): Table 
   };
 }
 
+/** Whether the first row is merged cells over the real header: it has gaps, and the next is all words, unlike the data. */
+function groupsColumns([first, second, ...data]: ParsedRow[]): boolean {
+  if (!first || !second || data.length === 0) return false;
+  const isWord = (cell: string): boolean => cell.trim() !== '' && !isValue(cell);
+  const hasGap = first.cells.slice(1, -1).includes('');
+  return hasGap && second.cells.every(isWord) && data.every(({ cells }) => cells.some(isValue));
+}
+
+function isValue(cell = ''): boolean {
+  return parseDecimal(cell) !== undefined || readDate(cell) !== undefined;
+}
+
 /** It has numbers or dates just where the next row has. Years do not count, since they head columns too. */
 function isData(row: ParsedRow, next: ParsedRow | undefined): boolean {
-  const isValue = (cell = ''): boolean => parseDecimal(cell) !== undefined || readDate(cell) !== undefined;
   const hasValue = row.cells.some((cell) => isValue(cell) && !/^(19|20)\d\d(-\d\d)?$/.test(cell));
   return hasValue && row.cells.every((cell, at) => isValue(cell) === isValue(next?.cells[at]));
 }
 
 function sampleRows(start: string, dialect: Dialect): ParsedRow[] {
   const rows: ParsedRow[] = [];
-  const isVerbatim = (text: string, line: number): boolean => line === 1 && SEPARATOR_LINE.test(`${text}\n`);
+  const isVerbatim = (text: string, line: number): boolean => line === 1 && hasSeparatorLine(`${text}\n`);
   const splitter = new RowSplitter({ dialect, isVerbatim }, ({ line, text, cells }) => {
     if (!isVerbatim(text, line) && (cells ?? [text]).some((cell) => cell.trim()))
       rows.push({ line, text, cells: cells ?? [text] });
