@@ -1,4 +1,5 @@
 import { Forbidden, InvalidInput } from '../model/errors.js';
+import { isId } from '../model/ids.js';
 import { javaRegex } from '../model/java-regex.js';
 import { LIMITS } from '../model/limits.js';
 import { testInTime } from '../model/watchdog.js';
@@ -20,8 +21,7 @@ export async function readableCommunities(directory: Directory, person: Person, 
   if (selector < '0') return ownCommunitiesNamed(directory, person, selector.slice(1));
   const ids = [...new Set(selector.split(',').map((id) => id.trim()))];
   const isValid =
-    ids.every((id) => /^[\da-f]{24}$/.test(id) && mayRead(person, id)) &&
-    (await directory.communities.items(ids)).every(Boolean);
+    ids.every((id) => isId(id) && mayRead(person, id)) && (await directory.communities.items(ids)).every(Boolean);
   if (!isValid) throw new Forbidden('The community ids are not valid for this user');
   return ids;
 }

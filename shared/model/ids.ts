@@ -12,6 +12,10 @@ export function documentId(communityId: string, sourceKey: string, url: string):
   return derivedId(communityId, sourceKey, url);
 }
 
+export function isId(text: string): boolean {
+  return /^[\da-f]{24}$/.test(text);
+}
+
 export function randomId(): string {
   return randomBytes(12).toString('hex');
 }

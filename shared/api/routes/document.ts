@@ -1,7 +1,7 @@
 import { mayRead } from '../../access/permissions.js';
 import { sourceTable } from '../../harvest/source/table.js';
 import { InvalidInput, NOT_SUPPORTED, NotFound } from '../../model/errors.js';
-import { documentId } from '../../model/ids.js';
+import { documentId, isId } from '../../model/ids.js';
 import { renderDocument } from '../../query/render.js';
 import { type Call, isSet, type Route } from '../route.js';
 
@@ -21,7 +21,7 @@ export const documentRoute = {
       throw new InvalidInput(`returnRawData ${NOT_SUPPORTED}`);
     }
     const id = await idOf(call);
-    const document = /^[\da-f]{24}$/.test(id) ? (await backends.documents.get([id])).get(id)?.document : undefined;
+    const document = isId(id) ? (await backends.documents.get([id])).get(id)?.document : undefined;
     if (!document || !mayRead(caller, document.communityId)) throw new NotFound('Document not found');
     const counts = await backends.index.countEntities({
       communityIds: [document.communityId],

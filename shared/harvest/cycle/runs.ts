@@ -1,5 +1,4 @@
 import type { Backends } from '../../backends/ports.js';
-import { NotFound } from '../../model/errors.js';
 import { compareText } from '../../model/words.js';
 import { addTally, emptyTally, type Failure, type Tally } from '../tally.js';
 import { fileKey, Ledger, type Reread, type RunState, type Task } from './ledger.js';
@@ -64,11 +63,9 @@ export async function finishRunIfIdle(backends: Backends, ledger: Ledger): Promi
   }
 }
 
-/** What the run's finished tasks did. Without `number`, of the latest run. */
-export async function reportRun({ catalog }: Backends, sourceKey: string, number?: number): Promise<RunReport> {
+/** What the run's finished tasks did. */
+export async function reportRun({ catalog }: Backends, sourceKey: string, run: number): Promise<RunReport> {
   const ledger = new Ledger(catalog, sourceKey);
-  const run = number ?? (await ledger.latestRuns.get(sourceKey))?.number;
-  if (run === undefined) throw new NotFound(`the source ${JSON.stringify(sourceKey)} has not been harvested`);
   const total = emptyTally();
   let listed = 0;
   let read = 0;
