@@ -1,5 +1,7 @@
 import { createRequire } from 'node:module';
-import { Command, InvalidArgumentError, Option } from 'commander';
+import { Argument, Command } from 'commander';
+import { QUEUE_NAMES } from '../shared/backends/aws/resources.js';
+import { collect, examples, leaf, wholeNumber } from './options.js';
 
 /** Each command is imported when it runs, so a query loads nothing that a harvest needs. */
 export function createProgram(): Command {
@@ -12,10 +14,7 @@ export function createProgram(): Command {
     .addHelpText('after', examples('harvest ships.csv', 'query panama', 'serve'))
     .addHelpText('after', '\nExit status: 0 all done, 1 some file or source failed, 2 bad usage or invalid input.');
 
-  function command(name: string, description: string): Command {
-    const data = new Option('--data <folder>', 'the data folder').env('WINDROW_DATA').default('.windrow');
-    return program.command(name).description(description).addOption(data);
-  }
+  const command = (name: string, description: string): Command => leaf(program, name, description);
 
   function sourceCommand(name: string, description: string): Command {
     return command(name, description)
@@ -60,27 +59,46 @@ export function createProgram(): Command {
     )
     .action(async (text, options) => (await import('./commands/query.js')).query(text.join(' '), options));
 
-  command('serve', 'Answer the HTTP API')
+  command('serve', 'Answer the HTTP API, and harvest the sources that fall due')
     .option('--port <n>', 'the port; 0 picks a free one', wholeNumber(0, 65_535), 8080)
     .option('--host <address>', 'the address to bind', '127.0.0.1')
     .addHelpText('after', "\nWINDROW_ADMIN_KEY sets the admin's API key. Without it, the first run makes one.")
     .addHelpText('after', examples('serve', 'serve --port 0'))
     .action(async (options) => (await import('./commands/serve.js')).serve(options));
 
+  addSourceCommands(program.command('source').description('Manage saved sources'));
+  addAdminCommands(program.command('admin').description('Look after an installation'));
   return program;
 }
 
-function examples(...commands: string[]): string {
-  return `\nExamples:${commands.map((line) => `\n  windrow ${line}`).join('')}`;
+function addSourceCommands(group: Command): void {
+  const load = () => import('./commands/source.js');
+  leaf(group, 'save <file>', 'Save a definition, for the scheduler to harvest')
+    .option('--community <id or name>', 'whose documents they are (default: the system community)')
+    .option('--json', 'print the result as JSON')
+    .action(async (file, options) => (await load()).save(file, options));
+  leaf(group, 'list', "Show each source's status")
+    .option('--community <id or name>', 'only its sources')
+    .option('--json', 'print the result as JSON')
+    .action(async (options) => (await load()).list(options));
+  leaf(group, 'suspend <key>', 'Stop harvesting a source on schedule').action(async (key, options) =>
+    (await load()).suspend(key, true, options),
+  );
+  leaf(group, 'resume <key>', 'Harvest a suspended source again').action(async (key, options) =>
+    (await load()).suspend(key, false, options),
+  );
 }
 
-function wholeNumber(least: number, most: number): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number from ${least}${most < Infinity ? ` to ${most}` : ''}.`);
-  };
-}
-
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
+function addAdminCommands(group: Command): void {
+  const load = () => import('./commands/admin.js');
+  leaf(group, 'recount', 'Count entities and associations afresh from the documents')
+    .option('--json', 'print the result as JSON')
+    .action(async (options) => (await load()).recount(options));
+  leaf(group, 'features', 'Print what the last recount found, as JSON Lines')
+    .option('--community <id or name>', 'whose (default: the system community)')
+    .action(async (options) => (await load()).features(options));
+  leaf(group, 'replay', "Send a deployment's dead letters back to their queues")
+    .addArgument(new Argument('[queue]', 'only this one').choices(QUEUE_NAMES))
+    .option('--json', 'print the result as JSON')
+    .action(async (queue, options) => (await load()).replay(queue, options));
 }

@@ -1,13 +1,14 @@
 import { Directory } from '../shared/access/directory.js';
-import { catchUp, EMBEDDED_INDEX } from '../shared/backends/catch-up.js';
-import { type EmbeddedBackends, openEmbedded } from '../shared/backends/embedded/open.js';
+import { catchUp } from '../shared/backends/catch-up.js';
+import type { Backends } from '../shared/backends/ports.js';
 import { InvalidInput } from '../shared/model/errors.js';
 import { SYSTEM_COMMUNITY } from '../shared/model/ids.js';
-import type { RemoteIndex } from './remote-index.js';
+import type { Connection } from './connection.js';
 import { complain } from './terminal.js';
 
 export interface CommonOptions {
   data: string;
+  stack?: string;
   community?: string;
   json?: boolean;
 }
@@ -15,22 +16,20 @@ export interface CommonOptions {
 /** Opens the back ends for the length of one command, which acts as the admin. */
 export async function withBackends<T>(
   options: CommonOptions,
-  use: (backends: EmbeddedBackends, communityId: string) => Promise<T>,
+  use: (backends: Backends, communityId: string, connection: Connection) => Promise<T>,
 ): Promise<T> {
-  const embedded = openEmbedded(options.data);
-  const url = process.env.WINDROW_OPENSEARCH_URL;
-  let remote: RemoteIndex | undefined;
+  const connection = options.stack
+    ? await (await import('./stack.js')).openStack(options.stack)
+    : await (await import('./data-folder.js')).openDataFolder(options.data);
   try {
-    remote = url ? await (await import('./remote-index.js')).openRemoteIndex(url, embedded) : undefined;
-    const backends = { ...embedded, index: remote?.index ?? embedded.index };
+    const { backends, indexId } = connection;
     const notify = (): void => complain('warning', 'this is not the index that was used last, so it is being updated');
-    await catchUp(backends, remote?.id ?? EMBEDDED_INDEX, notify);
+    await catchUp(backends, indexId, notify);
     const directory = new Directory(backends.catalog);
     await directory.admin();
-    return await use(backends, await findCommunity(directory, options.community));
+    return await use(backends, await findCommunity(directory, options.community), connection);
   } finally {
-    await remote?.close();
-    await embedded.close();
+    await connection.close();
   }
 }
 

@@ -7,6 +7,7 @@ import { Directory } from '../../shared/access/directory.js';
 import { createApi } from '../../shared/api/app.js';
 import { ROUTES } from '../../shared/api/routes/routes.js';
 import { InvalidInput, messageOf, WindrowError } from '../../shared/model/errors.js';
+import { startBackground } from '../background.js';
 import { print } from '../terminal.js';
 import { type CommonOptions, withBackends } from '../with-backends.js';
 
@@ -22,6 +23,8 @@ export async function serve(options: ServeOptions): Promise<void> {
     const stopped = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
     // The port first: a new key is shown only once, so it is not made by a run that then fails.
     const origin = await listen(server, options);
+    // A deployment has its own scheduler and workers.
+    const stopBackground = options.stack ? undefined : startBackground(options.data);
     try {
       const newKey = await settleAdminKey(new Directory(backends.catalog));
       print(`Listening on ${origin}`);
@@ -33,7 +36,7 @@ export async function serve(options: ServeOptions): Promise<void> {
       }
       await stopped;
     } finally {
-      await once(server.close(), 'close');
+      await Promise.all([once(server.close(), 'close'), stopBackground?.()]);
     }
   });
 }

@@ -39,4 +39,11 @@ export class Directory {
     const admin: Person = { _id: FIRST_ADMIN, accountType: 'admin', communityIds: [system._id] };
     return this.people.update(admin._id, (other) => other ?? admin);
   }
+
+  /** Makes a community of the first admin's, unless it exists. */
+  async addAdminCommunity(_id: string, name: string): Promise<void> {
+    const admin = await this.admin();
+    await this.communities.put(_id, { _id, name, ownerId: admin._id }, null);
+    await this.people.change(admin._id, (old) => ({ ...old, communityIds: [...new Set([...old.communityIds, _id])] }));
+  }
 }

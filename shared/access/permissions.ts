@@ -12,7 +12,11 @@ export function mayRead(person: Person, communityId: string): boolean {
 }
 
 export function checkMayHarvest(person: Person, url: string): void {
-  if (/^file:/i.test(url) && person.accountType !== 'admin') throw new Forbidden('only an admin may read file: URLs');
+  if (person.accountType !== 'admin') throw new Forbidden(`only an admin may read ${url.split(':')[0]}: URLs`);
+}
+
+export function checkIsAdmin(person: Person): void {
+  if (person.accountType !== 'admin') throw new Forbidden('only an admin may do this');
 }
 
 /** Resolves a comma list of ids, `*` for all the caller's communities, or `*regex` for those of them so named. */

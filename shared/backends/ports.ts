@@ -1,4 +1,5 @@
 import type { Document } from '../model/document.js';
+import type { Installation } from '../model/installation.js';
 import type { SearchIndex } from './search-index.js';
 
 /** Everything that the core needs from the outside. Every call is safe to repeat. */
@@ -10,6 +11,7 @@ export interface Backends {
   work: WorkQueue;
   /** 32 bytes, kept apart from the catalog, that encrypt the credentials in it. */
   secretKey(): Promise<Uint8Array>;
+  installation: Installation;
 }
 
 /** Only a missing `next` marks the end: a page may be short, or empty. */
@@ -61,8 +63,14 @@ export interface DocumentStore {
   get(ids: string[]): Promise<Map<string, Entry>>;
   /** Writes each entry only if it is the next revision, and gives the ids of the others. Ids must be distinct. */
   put(entries: Entry[]): Promise<string[]>;
-  /** Every entry, in no stated order. */
-  scan(after?: string): Promise<Page<Entry>>;
+  /** Every entry, or those of one shard, in no stated order. */
+  scan(after?: string, shard?: Shard): Promise<Page<Entry>>;
+}
+
+/** One of `of` parts, counted from 0, that together hold everything once. */
+export interface Shard {
+  index: number;
+  of: number;
 }
 
 /** Bytes too large for the catalog, under names with `/` between their parts. A write is seen whole or not at all. */
@@ -70,19 +78,39 @@ export interface Blobs {
   put(name: string, bytes: Uint8Array): Promise<void>;
   get(name: string): Promise<Uint8Array | undefined>;
   delete(names: string[]): Promise<void>;
-  /** Names under `folder`, which ends in `/`, in order. */
+  /** Names under `folder`, which ends in `/`, in order. `after` is a page's `next`. */
   list(folder: string, after?: string): Promise<Page<string>>;
+  /** Where a store has them: a URL at which anyone may, for a few minutes, fetch the blob with these headers. */
+  downloadUrl?(name: string, headers: Headers): Promise<string>;
 }
 
 /** A pointer to a task in the catalog. The task holds the state, so a unit may arrive late, twice or out of order. */
 export interface Unit {
-  kind: 'plan' | 'file';
+  kind: 'plan' | 'file' | 'job';
+  /** Empty for a job. */
   sourceKey: string;
   taskId: string;
+  /** It stands in for a unit that was lost, perhaps by killing its worker. */
+  isRepeat?: boolean;
 }
 
 export interface WorkQueue {
   send(units: Unit[]): Promise<void>;
+}
+
+/** The circumstances in which a worker performs a unit. */
+export interface Turn {
+  /** Epoch milliseconds, past which the worker saves its place and leaves the rest to another turn. */
+  deadline?: number;
+  /** An earlier turn at this unit did not end well. */
+  isRepeat?: boolean;
+}
+
+/** If it throws, the unit is to be performed again. */
+export type Perform = (unit: Unit, turn: Turn) => Promise<void>;
+
+export function isLate({ deadline = Infinity }: Turn): boolean {
+  return Date.now() >= deadline;
 }
 
 /** Follows `next` to the end. */

@@ -1,4 +1,4 @@
-import { type Catalog, type CatalogItem, type Expected, pages } from './ports.js';
+import { type Catalog, type CatalogItem, type Expected, type Page, pages } from './ports.js';
 
 /** One partition of the catalog, whose values have one type. */
 export class Table<T> {
@@ -36,11 +36,29 @@ export class Table<T> {
     }
   }
 
-  /** In key order. */
-  async *all(pageSize?: number): AsyncGenerator<CatalogItem<T>> {
-    for await (const items of pages((after) => this.catalog.list(this.partition, { after, limit: pageSize }))) {
-      yield* items as CatalogItem<T>[];
+  /** As `update`, for an item that is not to be made if it has gone. */
+  async change(key: string, change: (old: T) => T): Promise<T | undefined> {
+    for (;;) {
+      const old = await this.item(key);
+      if (!old) return undefined;
+      const value = change(old.value);
+      if (value === old.value || (await this.put(key, value, old.etag))) return value;
     }
+  }
+
+  /** In key order. */
+  pages(limit?: number): AsyncGenerator<CatalogItem<T>[]> {
+    return pages((after) => this.catalog.list(this.partition, { after, limit }) as Promise<Page<CatalogItem<T>>>);
+  }
+
+  async *all(pageSize?: number): AsyncGenerator<CatalogItem<T>> {
+    for await (const items of this.pages(pageSize)) yield* items;
+  }
+
+  async values(): Promise<T[]> {
+    const values: T[] = [];
+    for await (const { value } of this.all()) values.push(value);
+    return values;
   }
 
   async isEmpty(): Promise<boolean> {

@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
+import type { Shard } from '../backends/ports.js';
 import type { Document, Json } from '../model/document.js';
-import { documentId } from '../model/ids.js';
+import { documentId, shardOf } from '../model/ids.js';
 import type { FileInfo, Location } from './locations/location.js';
 import { Occurrences } from './occurrences.js';
 import { openRecords } from './readers/formats.js';
@@ -24,6 +25,8 @@ export interface Extracted {
 export interface Reading {
   /** Records already dealt with. They are read again, since URLs depend on the records before. */
   skip?: number;
+  /** Only this share of the records, chosen by URL, so that records with one URL stay in order. */
+  shard?: Shard;
   warn(message: string): void;
   onBytes?(read: number): void;
 }
@@ -71,13 +74,15 @@ export async function* extract(from: Extraction, file: FileInfo, reading: Readin
     };
   }
 
+  const { skip = 0, shard } = reading;
   let number = 0;
   try {
     for await (const some of records) {
       const extracted: Extracted[] = [];
       for (const record of some) {
         const url = urlOf(record, ++number);
-        if (number > (reading.skip ?? 0)) extracted.push({ number, document: toDocument(record, url) });
+        if (number > skip && (!shard || shardOf(url, shard.of) === shard.index))
+          extracted.push({ number, document: toDocument(record, url) });
       }
       yield extracted;
     }

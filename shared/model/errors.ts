@@ -27,6 +27,9 @@ export class MalformedFile extends WindrowError {
 /** A file or folder that cannot be opened, or is of a kind with no reader. The next harvest tries it again. */
 export class UnreadableFile extends WindrowError {}
 
+/** A service did not answer. Nothing is wrong with the input, and trying again later may help. */
+export class Unavailable extends WindrowError {}
+
 export const NOT_SUPPORTED = 'is not supported by this version of Windrow';
 
 export function messageOf(error: unknown): string {

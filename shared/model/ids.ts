@@ -12,6 +12,11 @@ export function documentId(communityId: string, sourceKey: string, url: string):
   return derivedId(communityId, sourceKey, url);
 }
 
+/** Which of `count` shards a key belongs to. Work under way relies on this not changing. */
+export function shardOf(key: string, count: number): number {
+  return Number.parseInt(hash('md5', key).slice(0, 8), 16) % count;
+}
+
 export function isId(text: string): boolean {
   return /^[\da-f]{24}$/.test(text);
 }

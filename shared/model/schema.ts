@@ -88,6 +88,13 @@ export function parseInput<T>(schema: z.ZodType<T>, input: unknown): Parsed<T> {
   throw new InvalidInput([...faults, ...warnings].join('\n'));
 }
 
+/** As `parseInput`, where a misspelt field must not pass as a warning. */
+export function parseStrictly<T>(schema: z.ZodType<T>, input: unknown): T {
+  const { value, warnings } = parseInput(schema, input);
+  if (warnings.length > 0) throw new InvalidInput(warnings.join('\n').replaceAll(' is ignored;', ';'));
+  return value;
+}
+
 function objectAt(root: unknown, path: PropertyKey[]): Record<string, unknown> | undefined {
   let value = root;
   for (const step of path) {

@@ -44,3 +44,8 @@ export interface Relevance {
 
 /** Buckets in UTC: calendar months or years, or `millis` long with one of them starting at `origin`. */
 export type Interval = { kind: 'month' | 'year' } | { kind: 'fixed'; millis: number; origin: number };
+
+/** A plan that only counts. */
+export function everything(communityIds: string[], aggregations: SearchPlan['aggregations'] = {}): SearchPlan {
+  return { communityIds, where: { kind: 'all' }, skip: 0, limit: 0, aggregations };
+}

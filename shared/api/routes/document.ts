@@ -1,5 +1,5 @@
 import { mayRead } from '../../access/permissions.js';
-import { sourceTable } from '../../harvest/source/table.js';
+import { sourceTable } from '../../access/sources.js';
 import { InvalidInput, NOT_SUPPORTED, NotFound } from '../../model/errors.js';
 import { documentId, isId } from '../../model/ids.js';
 import { renderDocument } from '../../query/render.js';

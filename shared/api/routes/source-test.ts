@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { checkMayHarvest, readableCommunities } from '../../access/permissions.js';
 import { type DryRun, dryRun } from '../../harvest/dry-run.js';
+import { checkReach } from '../../harvest/locations/open.js';
 import { parseDefinition } from '../../harvest/source/definition.js';
 import { describeMessage } from '../../harvest/tally.js';
 import { SYSTEM_COMMUNITY } from '../../model/ids.js';
@@ -25,6 +26,7 @@ export const sourceTestRoute = {
     const input = await body();
     const definition = parseDefinition(input).value;
     checkMayHarvest(caller, definition.file.url);
+    checkReach(backends.installation, definition.file.url);
     const { numReturn, communityIds } = parseInput(request, {
       numReturn: parameters.get('numReturn'),
       communityIds: (input as { communityIds?: unknown }).communityIds,

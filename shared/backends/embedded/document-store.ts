@@ -1,5 +1,5 @@
 import { decodeEntry, encodeEntry } from '../entry-codec.js';
-import type { DocumentStore, Entry, Page } from '../ports.js';
+import type { DocumentStore, Entry, Page, Shard } from '../ports.js';
 import type { Connection } from './connection.js';
 import { newRowNumber, rowNumberOf } from './ids.js';
 import type { Writer } from './writer.js';
@@ -27,10 +27,12 @@ export class SqliteDocumentStore implements DocumentStore {
     return this.writer.write('putEntries', rows);
   }
 
-  async scan(after = '0'): Promise<Page<Entry>> {
+  async scan(after = '0', { index, of }: Shard = { index: 0, of: 1 }): Promise<Page<Entry>> {
     const rows = this.connection
-      .statement<{ n: number; entry: string }>('SELECT n, entry FROM entries WHERE n > ? ORDER BY n LIMIT ?')
-      .all(Number(after), PAGE_SIZE);
+      .statement<{ n: number; entry: string }>(
+        'SELECT n, entry FROM entries WHERE n > ? AND n % ? = ? ORDER BY n LIMIT ?',
+      )
+      .all(Number(after), of, index, PAGE_SIZE);
     return { items: rows.map((row) => decodeEntry(row.entry)), next: rows[PAGE_SIZE - 1]?.n.toString() };
   }
 }

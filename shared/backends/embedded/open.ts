@@ -1,6 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, WindrowError } from '../../model/errors.js';
+import { parseSettings } from '../../model/installation.js';
 import type { Backends } from '../ports.js';
 import { FolderBlobs } from './blobs.js';
 import { SqliteCatalog } from './catalog.js';
@@ -18,7 +19,7 @@ export interface EmbeddedBackends extends Backends {
 }
 
 /** Opens a data folder, making it if need be. Several processes may have it open at once. */
-export function openEmbedded(folder: string): EmbeddedBackends {
+export function openEmbedded(folder: string, settings = parseSettings({})): EmbeddedBackends {
   const path = join(folder, 'windrow.db');
   let connection: Connection;
   try {
@@ -34,8 +35,9 @@ export function openEmbedded(folder: string): EmbeddedBackends {
     documents: new SqliteDocumentStore(connection, writer),
     index: new SqliteIndex(connection, writer),
     blobs: new FolderBlobs(join(folder, 'blobs')),
-    work: new SqliteWorkQueue(writer),
+    work: new SqliteWorkQueue(connection, writer),
     secretKey: () => secretKeyAt(join(folder, 'secret.key')),
+    installation: { ...settings, readsLocalFiles: true },
     async close() {
       await writer.close();
       connection.sqlite.close();

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Unit, WorkQueue } from '../ports.js';
+import { threadId } from 'node:worker_threads';
+import type { Perform, Unit, WorkQueue } from '../ports.js';
 import type { Connection } from './connection.js';
 import type { Writer } from './writer.js';
 
@@ -7,22 +8,32 @@ const HOLD_MILLIS = 60_000;
 const POLL_MILLIS = 100;
 
 /** The start time tells this process from a dead one that had its id, as is usual in a container. */
-const THIS_PROCESS = `${process.pid}@${Math.round(performance.timeOrigin)}`;
+const THIS_PROCESS = `${process.pid}@${Math.round(performance.timeOrigin)}.${threadId}`;
 
 interface Claim extends Unit {
   id: number;
   sends: number;
+  attempts: number;
 }
 
 export class SqliteWorkQueue implements WorkQueue {
-  constructor(private readonly writer: Writer) {}
+  constructor(
+    private readonly connection: Connection,
+    private readonly writer: Writer,
+  ) {}
 
   send(units: Unit[]): Promise<void> {
     return this.writer.write('addUnits', units);
   }
 
+  /** The keys of the sources that have units, longest waiting first. */
+  waitingSources(): string[] {
+    const select = this.connection.statement<string>('SELECT source_key FROM units GROUP BY 1 ORDER BY min(id)');
+    return select.pluck().all();
+  }
+
   /** Performs a source's units until none is left, waiting for those that another living process holds. */
-  async drain(sourceKey: string, perform: (unit: Unit) => Promise<void>): Promise<void> {
+  async drain(sourceKey: string, perform: Perform): Promise<void> {
     for (;;) {
       const claim = await this.writer.write('claimUnit', sourceKey, THIS_PROCESS);
       if (claim === 'empty') return;
@@ -30,11 +41,11 @@ export class SqliteWorkQueue implements WorkQueue {
     }
   }
 
-  async #perform({ id, sends, ...unit }: Claim, perform: (unit: Unit) => Promise<void>): Promise<void> {
+  async #perform({ id, sends, attempts, ...unit }: Claim, perform: Perform): Promise<void> {
     // If renewing fails, the worst is that the unit runs twice.
     const renewal = setInterval(() => this.writer.write('holdUnit', id, THIS_PROCESS).catch(() => {}), HOLD_MILLIS / 4);
     try {
-      await perform(unit);
+      await perform(unit, { isRepeat: attempts > 0 });
     } catch (error) {
       await this.writer.write('holdUnit', id, null);
       throw error;
@@ -55,7 +66,7 @@ export function addUnits(connection: Connection, units: Unit[]): void {
 /** A unit that has died several times goes last, so that it cannot keep the others from their turn. */
 export function claimUnit(connection: Connection, sourceKey: string, claimant: string): Claim | 'busy' | 'empty' {
   const units = connection.statement<Claim & { holder: string | null; heldUntil: number }>(
-    `SELECT id, sends, kind, source_key AS sourceKey, task_id AS taskId, holder, held_until AS heldUntil
+    `SELECT id, sends, attempts, kind, source_key AS sourceKey, task_id AS taskId, holder, held_until AS heldUntil
      FROM units WHERE source_key = ? ORDER BY attempts > 2, id`,
   );
   let found: Claim | 'busy' | 'empty' = 'empty';

@@ -4,7 +4,7 @@ import type { Hit } from '../search-index.js';
 import { isCounted, otherValues } from '../searchable.js';
 
 /** Part of the index's name. A release that changes the mapping makes a new index, and fills it from the store. */
-export const MAPPING_VERSION = 1;
+export const MAPPING_VERSION = 2;
 
 /** A longer term, at three bytes a character, would make OpenSearch reject the whole document. */
 const LONGEST_TERM = 10_922;
@@ -44,6 +44,16 @@ export const INDEX_DEFINITION = {
           sentiment: { type: 'double' },
         },
       },
+      associations: {
+        type: 'nested',
+        properties: {
+          type: keyword,
+          entity1_index: keyword,
+          verb_category: keyword,
+          entity2_index: keyword,
+          geo_index: keyword,
+        },
+      },
       events: keyword,
       facts: keyword,
     },
@@ -78,6 +88,15 @@ export function toIndexed(document: Document): object {
       frequency,
       sentiment,
     })),
+    associations: document.associations?.map(
+      ({ assoc_type, entity1_index, verb_category, entity2_index, geo_index }) => ({
+        type: assoc_type,
+        entity1_index,
+        verb_category,
+        entity2_index,
+        geo_index,
+      }),
+    ),
     events: linksOf('Event'),
     facts: linksOf('Fact'),
   };

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { SearchPlan } from '../../query/plan.js';
 import type { Entry } from '../ports.js';
 import type { EntityCountRequest, EntityCounts, Hit, SearchIndex, SearchResult } from '../search-index.js';
@@ -9,6 +10,9 @@ import { type Server, ServerError } from './server.js';
 
 /** Under OpenSearch's limits on a page of hits, the values of a `terms` query and the buckets of a reply. */
 const MOST_AT_ONCE = 10_000;
+
+/** Serverless cannot be told to refresh, and does so about every 10 s. */
+const SERVERLESS_REFRESH_MILLIS = 11_000;
 
 interface Buckets<Key = string, More = unknown> {
   buckets: ({ key: Key; doc_count: number } & More)[];
@@ -28,28 +32,39 @@ export class OpenSearchIndex implements SearchIndex {
     private readonly alias: string,
   ) {}
 
-  /** Makes the index unless it exists. Gives its id, which is new if it was deleted and made again. */
+  /**
+   * Makes the index unless it exists, and points the alias at it and away from any older version.
+   * Gives its id, which is new if it was deleted and made again.
+   */
   async ensureExists(settings: object = {}): Promise<string> {
     const name = `${this.alias}-v${MAPPING_VERSION}`;
-    const existing = await this.#idOf(name);
-    if (existing) return existing;
-    const definition = {
-      ...INDEX_DEFINITION,
-      settings: { ...INDEX_DEFINITION.settings, ...settings },
-      aliases: { [this.alias]: {} },
-    };
-    await this.server.request('PUT', `/${name}`, definition).catch((error) => {
-      if (!(error instanceof ServerError && error.message.includes('resource_already_exists'))) throw error;
-    });
-    const made = await this.#idOf(name);
-    if (!made) throw new ServerError(`the index ${name} was not made`);
-    return made;
+    if (!(await this.#idOf(name))) {
+      const definition = { ...INDEX_DEFINITION, settings: { ...INDEX_DEFINITION.settings, ...settings } };
+      await this.server.request('PUT', `/${name}`, definition).catch((error) => {
+        if (!(error instanceof ServerError && error.message.includes('resource_already_exists'))) throw error;
+      });
+    }
+    const holders = Object.keys(await this.#settingsOf(this.alias));
+    if (!holders.includes(name)) {
+      const older = holders.map((index) => ({ remove_index: { index } }));
+      await this.server.request('POST', '/_aliases', {
+        actions: [{ add: { index: name, alias: this.alias } }, ...older],
+      });
+    }
+    const id = await this.#idOf(name);
+    if (!id) throw new ServerError(`the index ${name} was not made`);
+    return id;
   }
 
   async #idOf(name: string): Promise<string | undefined> {
-    type Settings = Record<string, { settings: { index: { uuid: string } } }>;
-    const found = await this.server.request<Settings>('GET', `/${name}/_settings?ignore_unavailable=true`);
-    return found[name]?.settings.index.uuid;
+    return (await this.#settingsOf(name))[name]?.settings.index.uuid;
+  }
+
+  #settingsOf(name: string): Promise<Record<string, { settings: { index: { uuid: string } } }>> {
+    return this.server.request<never>('GET', `/${name}/_settings?ignore_unavailable=true`).catch((error) => {
+      if (error instanceof ServerError && error.status === 404) return {};
+      throw error;
+    });
   }
 
   apply(entries: Entry[]): Promise<void> {
@@ -57,7 +72,8 @@ export class OpenSearchIndex implements SearchIndex {
   }
 
   async refresh(): Promise<void> {
-    await this.server.request('POST', `/${this.alias}/_refresh`);
+    if (this.server.isServerless) await sleep(SERVERLESS_REFRESH_MILLIS);
+    else await this.server.request('POST', `/${this.alias}/_refresh`);
   }
 
   async search(plan: SearchPlan): Promise<SearchResult> {

@@ -1,4 +1,5 @@
 import { Client, errors } from '@opensearch-project/opensearch';
+import { AwsSigv4Signer, type AwsSigv4SignerOptions } from '@opensearch-project/opensearch/aws-v3';
 import { InvalidInput, messageOf } from '../../model/errors.js';
 
 export class ServerError extends Error {
@@ -13,9 +14,11 @@ export class ServerError extends Error {
 /** An OpenSearch server, whose failures come as short errors that hold no request and no password. */
 export class Server {
   readonly #client: Client;
+  readonly isServerless: boolean;
 
-  constructor(url: string) {
-    this.#client = new Client({ node: url, requestTimeout: 120_000 });
+  constructor(url: string, signing?: AwsSigv4SignerOptions) {
+    this.#client = new Client({ ...(signing && AwsSigv4Signer(signing)), node: url, requestTimeout: 120_000 });
+    this.isServerless = signing?.service === 'aoss';
   }
 
   /** A body that is text is sent as JSON Lines. */

@@ -1,14 +1,13 @@
+import { isLate } from '../../backends/ports.js';
 import type { Extracted } from '../extract.js';
 import { Changes } from './changes.js';
 import type { HarvestContext } from './context.js';
+import { OutOfTime, Superseded } from './held-task.js';
 import { type FileState, fileKey, numberKey } from './ledger.js';
 
 const BATCH_RECORDS = 1000;
 const BATCH_BYTES = 2 * 1024 * 1024;
 const BATCHES_IN_FLIGHT = 5;
-
-/** A newer pass over the file has begun, or another worker has taken the task. */
-export class Superseded extends Error {}
 
 interface Flight {
   changes: Changes;
@@ -41,7 +40,7 @@ export class Batches {
 
   async finish(): Promise<void> {
     while (this.#waiting.length > 0) await this.#launchBatch();
-    while (this.#flights.length > 0) await this.#confirmOldest();
+    await this.#confirmAll();
   }
 
   /** Waits for writes that are under way, whatever becomes of them. */
@@ -49,7 +48,16 @@ export class Batches {
     await Promise.allSettled(this.#flights.splice(0).map(({ landed }) => landed));
   }
 
+  async #confirmAll(): Promise<void> {
+    while (this.#flights.length > 0) await this.#confirmOldest();
+  }
+
   async #launchBatch(): Promise<void> {
+    // Only with a batch in flight, so that every turn gets further than the last.
+    if (this.#flights.length > 0 && isLate(this.context.turn)) {
+      await this.#confirmAll();
+      throw new OutOfTime();
+    }
     const records = this.#waiting.slice(0, BATCH_RECORDS);
     const overlaps = ({ changes }: Flight): boolean => records.some(({ document }) => changes.writes.has(document._id));
     while (this.#flights.length >= BATCHES_IN_FLIGHT || this.#flights.some(overlaps)) await this.#confirmOldest();

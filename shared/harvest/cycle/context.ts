@@ -1,7 +1,7 @@
-import type { Backends } from '../../backends/ports.js';
+import type { Source } from '../../access/sources.js';
+import type { Backends, Turn } from '../../backends/ports.js';
 import type { Job, Outcome } from '../../pipeline/outcome.js';
 import type { Extraction } from '../extract.js';
-import type { Source } from '../source/table.js';
 import type { Tally } from '../tally.js';
 import type { Ledger } from './ledger.js';
 
@@ -18,6 +18,7 @@ export interface HarvestContext extends Extraction {
   backends: Backends;
   source: Source;
   ledger: Ledger;
+  turn: Turn;
   /** Runs the pipeline, noting its messages in `tally`. Slow jobs make it return only the first outcomes. */
   enrich(jobs: Job[], tally: Tally): Promise<Outcome[]>;
   onProgress?(progress: Progress): void;

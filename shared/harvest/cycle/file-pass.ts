@@ -1,65 +1,76 @@
-import type { CatalogItem } from '../../backends/ports.js';
-import { MalformedFile, messageOf, UnreadableFile } from '../../model/errors.js';
-import { extract } from '../extract.js';
+import { isLate } from '../../backends/ports.js';
+import { messageOf } from '../../model/errors.js';
 import { isSameFile } from '../locations/location.js';
-import { addTally, emptyTally, note } from '../tally.js';
-import { Batches, Superseded } from './batches.js';
-import type { Changes } from './changes.js';
+import { note } from '../tally.js';
 import type { HarvestContext } from './context.js';
-import { type FileState, type FileTask, fileKey, type PassEnd } from './ledger.js';
+import { type HeldTask, OutOfTime, Superseded } from './held-task.js';
+import { type FileState, type FileTask, fileKey, numberKey, type PassEnd } from './ledger.js';
+import { readRecords } from './read-records.js';
 import { currentRun, recordFailure } from './runs.js';
+import { dealShards, gatherShards } from './shards.js';
 import { sweep } from './sweep.js';
-
-const SAVE_EVERY_MILLIS = 1000;
 
 /** One file's task: store its records, delete the ones that have gone, then rename it. Each stage can be resumed. */
 export class FilePass {
   readonly #task: FileTask;
-  #etag: string;
-  #savedAt = Date.now();
-  #bytesRead = 0;
 
   constructor(
     private readonly context: HarvestContext,
-    private readonly item: CatalogItem<FileTask>,
+    private readonly held: HeldTask<FileTask>,
   ) {
-    this.#task = item.value;
-    this.#etag = item.etag;
+    this.#task = held.value;
   }
 
   async perform(): Promise<void> {
-    const { ledger } = this.context;
-    const state = await ledger.files.item(fileKey(this.#task.url));
+    const { context, held } = this;
+    const { url, shard, shards } = this.#task;
+    const item = await context.ledger.files.item(fileKey(url));
+    const state = item && (await this.#isCurrent(item.value)) ? item : undefined;
+    if (shard) return this.#performShard(state?.value);
+    if (shards) {
+      if (state && shards.stage !== 'gathered' && !(await dealShards(context, held, shards))) return;
+      await gatherShards(context, held, shards);
+    }
     try {
-      if (state && (await this.#isCurrent(state.value))) {
+      if (state) {
         const ended = await this.#harvest(state.value);
-        await ledger.files.put(state.key, { ...state.value, ended }, state.etag);
+        await context.ledger.files.put(state.key, { ...state.value, ended }, state.etag);
       }
     } catch (error) {
       if (!(error instanceof Superseded)) throw error;
     }
-    if ((await ledger.tasks.item(this.item.key))?.etag !== this.#etag) return;
-    const { tally, read } = this.#task;
-    await ledger.results(await currentRun(ledger)).put(this.item.key, { tally, read: read !== undefined });
-    await ledger.tasks.delete(this.item.key);
+    await held.finish({ tally: this.#task.tally, read: this.#task.read !== undefined });
+  }
+
+  async #performShard(state?: FileState): Promise<void> {
+    const { backends, ledger } = this.context;
+    const taskId = numberKey(this.#task.pass);
+    const whole = (await ledger.tasks.get(taskId)) as FileTask | undefined;
+    if (!whole || whole.shards?.stage === 'gathered') return void (await ledger.tasks.delete(this.held.key));
+    try {
+      if (state && !this.#task.read) await readRecords(this.context, this.held, state);
+    } catch (error) {
+      if (!(error instanceof Superseded)) throw error;
+    }
+    await backends.work.send([{ kind: 'file', sourceKey: ledger.sourceKey, taskId }]);
   }
 
   /** A position means nothing in a file or under a definition that has changed. The next plan starts a new pass. */
   async #isCurrent({ pass, ended, fingerprint, file }: FileState): Promise<boolean> {
     const { source, definition, location } = this.context;
+    const { position, read, shard, shards } = this.#task;
     if (pass !== this.#task.pass || ended || fingerprint !== source.fingerprint) return false;
-    if (this.#task.position === 0 || this.#task.read || definition.file.mode === 'streaming') return true;
+    if (read) return true;
+    if (shards?.stage === 'gathered') return false;
+    if (definition.file.mode === 'streaming' || (position === 0 && !shard && !shards)) return true;
     return isSameFile(file, await location.stat(file.url).catch(() => file));
   }
 
   async #harvest(state: FileState): Promise<PassEnd> {
     const { ledger, definition } = this.context;
-    if (!this.#task.read) {
-      this.#task.read = await this.#read(state);
-      await this.#save();
-    }
+    if (!this.#task.read) await readRecords(this.context, this.held, state);
     const { url, read } = this.#task;
-    if (read.failure) {
+    if (read?.failure) {
       await recordFailure(ledger, await currentRun(ledger), { url, reason: read.failure });
       return read;
     }
@@ -68,47 +79,8 @@ export class FilePass {
     if (failed > 0) return { failure: `${failed} of its records failed in the pipeline` };
     const moved = await this.#rename(state);
     // Saved before the file's state, because a repeat after that only copies the tally to the run.
-    if (definition.file.renameAfterParse !== undefined) await this.#save();
+    if (definition.file.renameAfterParse !== undefined) await this.held.save();
     return { moved };
-  }
-
-  async #read(state: FileState): Promise<PassEnd> {
-    const { url, position, tally } = this.#task;
-    const batches = new Batches(this.context, state, (changes) => this.#confirm(changes, state));
-    // Resuming reads from the start again, so these join the tally only at the end.
-    const warnings = emptyTally();
-    const reading = {
-      skip: position,
-      warn: (message: string): void => note(warnings, message, url),
-      onBytes: (read: number): void => {
-        this.#bytesRead = read;
-      },
-    };
-    let end: PassEnd = {};
-    try {
-      try {
-        for await (const records of extract(this.context, state.file, reading)) {
-          await batches.add(records, this.#bytesRead);
-        }
-      } catch (error) {
-        if (!(error instanceof MalformedFile || error instanceof UnreadableFile)) throw error;
-        end = { failure: error.message, unreadable: error instanceof UnreadableFile };
-      }
-      await batches.finish();
-    } finally {
-      await batches.abandon();
-    }
-    addTally(tally, warnings);
-    return end;
-  }
-
-  async #confirm({ tally, failures, records }: Changes, { file }: FileState): Promise<void> {
-    const { ledger, onProgress } = this.context;
-    for (const failure of failures) await recordFailure(ledger, await currentRun(ledger), failure);
-    addTally(this.#task.tally, tally);
-    this.#task.position = records.at(-1)?.number ?? this.#task.position;
-    onProgress?.({ name: file.name, bytes: file.size, bytesRead: this.#bytesRead, records: this.#task.position });
-    if (Date.now() - this.#savedAt >= SAVE_EVERY_MILLIS) await this.#save();
   }
 
   async #sweep(): Promise<void> {
@@ -120,9 +92,10 @@ export class FilePass {
       if (deleted > 0) {
         task.tally.deleted += deleted;
         task.position++;
-        await this.#save();
+        await this.held.save();
       }
       await manifests.delete(key);
+      if (isLate(this.context.turn)) throw new OutOfTime();
     }
   }
 
@@ -140,12 +113,5 @@ export class FilePass {
       note(this.#task.tally, `renameAfterParse left the file in place: ${messageOf(error)}`, file.url);
       return false;
     }
-  }
-
-  async #save(): Promise<void> {
-    const etag = await this.context.ledger.tasks.put(this.item.key, this.#task, this.#etag);
-    if (!etag) throw new Superseded();
-    this.#etag = etag;
-    this.#savedAt = Date.now();
   }
 }

@@ -1,21 +1,25 @@
 import { openPasswords } from '../../access/credentials.js';
-import type { Backends, Unit } from '../../backends/ports.js';
-import { openLocation } from '../locations/open.js';
+import { type Source, sourceTable } from '../../access/sources.js';
+import type { Backends, CatalogItem, Turn, Unit } from '../../backends/ports.js';
+import { messageOf, Unavailable, WindrowError } from '../../model/errors.js';
+import { checkReach, openLocation } from '../locations/open.js';
 import { compileSource } from '../source/compile.js';
-import { getSource, type Source } from '../source/table.js';
 import { addTally, emptyTally, note } from '../tally.js';
 import type { HarvestContext, Progress } from './context.js';
 import { FilePass } from './file-pass.js';
-import { Ledger } from './ledger.js';
+import { HeldTask, OutOfTime, Superseded } from './held-task.js';
+import { type FileTask, Ledger, type PlanTask, type Task } from './ledger.js';
 import { plan } from './planner.js';
-import { currentRun, finishRunIfIdle } from './runs.js';
+import { currentRun, finishRunIfIdle, RENEW_MILLIS, recordFailure, renewLease } from './runs.js';
 
 /** How long the pipeline may keep a batch, so that slow scripts do not hold up the saving of progress. */
 const ENRICH_MILLIS = 2000;
 
+type Compiled = Omit<HarvestContext, 'turn'>;
+
 /** Performs units of harvest work, one at a time. A source stays compiled from one of its units to the next. */
 export class Harvester {
-  #compiled?: { identity: string; context: HarvestContext };
+  #compiled?: { identity: string; context: Compiled };
 
   constructor(
     private readonly backends: Backends,
@@ -23,28 +27,58 @@ export class Harvester {
   ) {}
 
   /** If it throws, the unit is to be performed again. */
-  async perform({ sourceKey, taskId }: Unit): Promise<void> {
+  async perform({ sourceKey, taskId }: Unit, turn: Turn = {}): Promise<void> {
     const ledger = new Ledger(this.backends.catalog, sourceKey);
     const item = await ledger.tasks.item(taskId);
     if (item) {
-      const context = await this.#contextFor(await getSource(this.backends, sourceKey), ledger);
-      const { value } = item;
-      if (value.kind === 'plan') await plan(context, { ...item, value });
-      else await new FilePass(context, { ...item, value }).perform();
+      await renewLease(ledger);
+      // If renewing fails, the worst is that units are sent twice.
+      const renewal = setInterval(() => renewLease(ledger).catch(() => {}), RENEW_MILLIS);
+      try {
+        await this.#performTask(ledger, item, turn);
+      } catch (error) {
+        if (!(error instanceof Superseded)) throw error;
+      } finally {
+        clearInterval(renewal);
+      }
     }
     await finishRunIfIdle(this.backends, ledger);
   }
 
-  async #contextFor(source: Source, ledger: Ledger): Promise<HarvestContext> {
+  async #performTask(ledger: Ledger, item: CatalogItem<Task>, turn: Turn): Promise<void> {
+    const held = new HeldTask({ backends: this.backends, ledger }, item);
+    const source = await sourceTable(this.backends).get(ledger.sourceKey);
+    if (!source) return void (await ledger.tasks.delete(item.key));
+
+    let context: HarvestContext;
+    try {
+      context = { ...(await this.#compile(source, ledger)), turn };
+    } catch (error) {
+      if (!(error instanceof WindrowError) || error instanceof Unavailable) throw error;
+      await recordFailure(ledger, await currentRun(ledger), { url: source.url, reason: messageOf(error) });
+      return held.finish({ tally: held.value.kind === 'file' ? held.value.tally : emptyTally(), unusable: true });
+    }
+
+    try {
+      if (held.value.kind === 'plan') await plan(context, held as HeldTask<PlanTask>);
+      else await new FilePass(context, held as HeldTask<FileTask>).perform();
+    } catch (error) {
+      if (!(error instanceof OutOfTime)) throw error;
+      await held.handOn();
+    }
+  }
+
+  async #compile(source: Source, ledger: Ledger): Promise<Compiled> {
     // Scripts' global state lasts for a run at most.
     const identity = [source.key, source.fingerprint, source.modified, await currentRun(ledger)].join();
     if (this.#compiled?.identity === identity) return this.#compiled.context;
 
     const { backends, onProgress } = this;
+    checkReach(backends.installation, source.url);
     let logged = emptyTally();
     const input = await openPasswords(source.definition, backends.secretKey);
     const { definition, pipeline } = await compileSource(input, (message, url) => note(logged, message, url));
-    const context: HarvestContext = {
+    const context: Compiled = {
       backends,
       source,
       ledger,

@@ -1,4 +1,4 @@
-import type { Catalog } from '../../backends/ports.js';
+import type { Catalog, Shard } from '../../backends/ports.js';
 import { Table } from '../../backends/table.js';
 import { derivedId } from '../../model/ids.js';
 import type { FileInfo } from '../locations/location.js';
@@ -27,9 +27,16 @@ export interface PassEnd {
 /** Which files to read again though they have not changed. */
 export type Reread = 'failed' | 'all';
 
+/** The key of the task that lists the whole source. */
+export const LISTING = 'plan';
+
 export interface PlanTask {
   kind: 'plan';
   reread?: Reread;
+  /** The one file to look at, in place of a listing. */
+  only?: string;
+  /** How far the listing had got when its last turn ended. */
+  paused?: { after: string; listed: number; tally: Tally };
 }
 
 export interface FileTask {
@@ -41,6 +48,12 @@ export interface FileTask {
   tally: Tally;
   /** Every record that can be read has been. */
   read?: PassEnd;
+  /** On the task of a large file, whose records are read by other tasks, one for each shard. */
+  shards?: { count: number; stage: 'new' | 'dealt' | 'gathered' };
+  /** On each of those. */
+  shard?: Shard;
+  /** Turns in a row that ended with neither progress nor an error. */
+  deaths?: number;
 }
 
 export type Task = PlanTask | FileTask;
@@ -50,6 +63,8 @@ export interface TaskResult {
   tally: Tally;
   /** From the planner: files seen. */
   listed?: number;
+  /** The source's root could not be listed, or its definition could not be used. */
+  unusable?: boolean;
   /** From a file's task: whether it got as far as the file could be read. */
   read?: boolean;
 }
@@ -58,6 +73,8 @@ export interface RunState {
   number: number;
   started: number;
   finished?: number;
+  /** Workers keep putting this off. Once it has passed, the run's units are taken for lost and sent again. */
+  leasedUntil?: number;
 }
 
 /** All that the catalog holds about one source's harvests. */
@@ -76,7 +93,7 @@ export class Ledger {
     this.#id = derivedId(sourceKey);
     this.files = new Table(catalog, `files/${this.#id}`);
     this.tasks = new Table(catalog, `tasks/${this.#id}`);
-    this.latestRuns = new Table(catalog, 'runs');
+    this.latestRuns = latestRuns(catalog);
     this.#passes = new Table(catalog, 'passes');
   }
 
@@ -97,6 +114,10 @@ export class Ledger {
   async reservePasses(count: number): Promise<number> {
     return (await this.#passes.update(this.sourceKey, (last = 0) => last + count)) - count + 1;
   }
+}
+
+export function latestRuns(catalog: Catalog): Table<RunState> {
+  return new Table(catalog, 'runs');
 }
 
 export function fileKey(url: string): string {

@@ -1,47 +1,62 @@
-import type { CatalogItem } from '../../backends/ports.js';
+import { isLate } from '../../backends/ports.js';
 import { UnreadableFile } from '../../model/errors.js';
-import { type FileInfo, isSameFile } from '../locations/location.js';
+import { coveredElsewhere } from '../inbox.js';
+import { type FileInfo, isSameFile, type Obstacle } from '../locations/location.js';
 import { emptyTally, note } from '../tally.js';
 import type { HarvestContext } from './context.js';
+import { type HeldTask, OutOfTime } from './held-task.js';
 import { type FileState, type FileTask, fileKey, numberKey, type PlanTask, type Reread } from './ledger.js';
-import { currentRun, dispatch, recordFailure } from './runs.js';
+import { currentRun, dispatch, dispatchAgain, recordFailure } from './runs.js';
+import { shardsFor } from './shards.js';
 
 const FILES_AT_ONCE = 100;
 
 /** Lists a source's files, and makes a task of each that is new or has changed. */
-export async function plan(context: HarvestContext, task: CatalogItem<PlanTask>): Promise<void> {
-  const { backends, ledger, location, definition } = context;
+export async function plan(context: HarvestContext, held: HeldTask<PlanTask>): Promise<void> {
+  const { backends, ledger, source, definition, turn } = context;
+  const task = held.value;
   const run = await currentRun(ledger);
-  const tally = emptyTally();
-  let listed = 0;
+  let { listed, tally } = structuredClone(task.paused) ?? { listed: 0, tally: emptyTally() };
+  let unusable = false;
 
   // A process may have died between saving a task and sending its unit.
-  for await (const open of ledger.tasks.all()) {
-    if (open.value.kind === 'file') await dispatch(backends, ledger, [open]);
-  }
+  if (!task.only && !task.paused) await dispatchAgain(backends, ledger, held.key);
 
+  const isLeftOut = await coveredElsewhere(backends, source);
   const files: FileInfo[] = [];
   try {
-    for await (const found of location.list()) {
+    for await (const found of listing(context, task)) {
+      if (isLeftOut(found.url)) continue;
       if (!('reason' in found)) {
         files.push(found);
         listed++;
       } else if (found.isFailure) await recordFailure(ledger, run, found);
       else note(tally, found.reason, found.url);
-      if (files.length === FILES_AT_ONCE) await planFiles(context, files.splice(0), task.value.reread);
+      if (files.length < FILES_AT_ONCE) continue;
+      await planFiles(context, files.splice(0), task);
+      if (!isLate(turn)) continue;
+      task.paused = { after: found.url, listed, tally };
+      throw new OutOfTime();
     }
-    if (listed === 0) note(tally, 'no files were found', definition.file.url);
+    if (listed === 0 && !task.only) note(tally, 'no files were found', definition.file.url);
   } catch (error) {
     if (!(error instanceof UnreadableFile)) throw error;
-    await recordFailure(ledger, run, { url: definition.file.url, reason: error.message });
+    await recordFailure(ledger, run, { url: task.only ?? definition.file.url, reason: error.message });
+    unusable = !task.only;
   }
-  await planFiles(context, files, task.value.reread);
-
-  await ledger.results(run).put(task.key, { tally, listed });
-  await ledger.tasks.delete(task.key, task.etag);
+  await planFiles(context, files, task);
+  await held.finish({ tally, listed, unusable });
 }
 
-async function planFiles(context: HarvestContext, files: FileInfo[], reread?: Reread): Promise<void> {
+/** An event is only a hint to look at a file, so it does no harm if it is late, repeated or out of order. */
+async function* listing({ location }: HarvestContext, task: PlanTask): AsyncGenerator<FileInfo | Obstacle> {
+  if (!task.only) return yield* location.list(task.paused?.after);
+  const file = await location.stat(task.only);
+  const found = file && (location.select ? location.select(file) : file);
+  if (found) yield found;
+}
+
+async function planFiles(context: HarvestContext, files: FileInfo[], { reread, only }: PlanTask): Promise<void> {
   const { backends, ledger, source, definition } = context;
   const known = await ledger.files.items(files.map((file) => fileKey(file.url)));
   let firstPass: number | undefined;
@@ -60,7 +75,8 @@ async function planFiles(context: HarvestContext, files: FileInfo[], reread?: Re
     if (!state.ended) {
       const key = numberKey(state.pass);
       const value: FileTask = { kind: 'file', url: file.url, pass: state.pass, position: 0, tally: emptyTally() };
-      if (await ledger.tasks.put(key, value, null)) tasks.push({ key, value });
+      value.shards = shardsFor(file.size, backends.installation.shardBytes);
+      if ((await ledger.tasks.put(key, value, null)) || only) tasks.push({ key, value });
     } else if (state.ended.failure) {
       // Still wrong, so still reported, though reading it again would not help.
       await recordFailure(ledger, await currentRun(ledger), { url: file.url, reason: state.ended.failure });

@@ -1,27 +1,44 @@
-import type { Backends } from '../../backends/ports.js';
-import { compareText } from '../../model/words.js';
-import { addTally, emptyTally, type Failure, type Tally } from '../tally.js';
-import { fileKey, Ledger, type Reread, type RunState, type Task } from './ledger.js';
+import type { Backends, Unit } from '../../backends/ports.js';
+import { MINUTE } from '../../model/dates.js';
+import type { Failure } from '../tally.js';
+import { fileKey, Ledger, LISTING, type PlanTask, type Reread, type RunState, type Task } from './ledger.js';
+import { reportRun } from './report.js';
+import { recordStatus } from './status.js';
+
+export { type RunReport, reportRun } from './report.js';
 
 // A run lasts for as long as its source has tasks. A harvest asked for meanwhile, or after a crash, joins it.
 
 const RUNS_KEPT = 50;
-const FAILURES_SHOWN = 1000;
-
-export interface RunReport extends Tally {
-  source: string;
-  run: number;
-  files: { read: number; unchanged: number };
-  failures: Failure[];
-  /** Failures beyond those listed. */
-  moreFailures: number;
-}
+const UNITS_AT_ONCE = 100;
+const LEASE_MILLIS = 10 * MINUTE;
+export const RENEW_MILLIS = MINUTE;
 
 /** Asks for a harvest of a source, and gives the number of the run that will do it. */
-export async function startHarvest(backends: Backends, sourceKey: string, reread?: Reread): Promise<number> {
+export function startHarvest(backends: Backends, sourceKey: string, reread?: Reread): Promise<number> {
+  return startPlan(backends, sourceKey, LISTING, { kind: 'plan', reread });
+}
+
+/** As `startHarvest`, but leaves alone a listing that someone has just asked for. */
+export function startDueHarvest(backends: Backends, sourceKey: string): Promise<number> {
+  return startPlan(backends, sourceKey, LISTING, { kind: 'plan' }, null);
+}
+
+/** As `startHarvest`, for one file that is said to be new or changed. */
+export function startFile(backends: Backends, sourceKey: string, url: string, reread?: Reread): Promise<number> {
+  return startPlan(backends, sourceKey, `${LISTING}.${fileKey(url)}`, { kind: 'plan', only: url, reread });
+}
+
+async function startPlan(
+  backends: Backends,
+  sourceKey: string,
+  key: string,
+  value: PlanTask,
+  expected?: null,
+): Promise<number> {
   const ledger = new Ledger(backends.catalog, sourceKey);
-  await ledger.tasks.put('plan', { kind: 'plan', reread });
-  return (await dispatch(backends, ledger, [{ key: 'plan', value: { kind: 'plan' } }])).number;
+  await ledger.tasks.put(key, value, expected);
+  return (await dispatch(backends, ledger, [{ key, value }])).number;
 }
 
 /** Sends units for tasks that are already in the ledger. */
@@ -29,17 +46,38 @@ export async function dispatch(
   { work }: Backends,
   ledger: Ledger,
   tasks: { key: string; value: Pick<Task, 'kind'> }[],
+  marks?: Pick<Unit, 'isRepeat'>,
 ): Promise<RunState> {
   const run = await joinRun(ledger);
-  await work.send(tasks.map(({ key, value }) => ({ kind: value.kind, sourceKey: ledger.sourceKey, taskId: key })));
+  const { sourceKey } = ledger;
+  await work.send(tasks.map(({ key, value }) => ({ kind: value.kind, sourceKey, taskId: key, ...marks })));
   return run;
+}
+
+/** Sends a unit for every open task but the caller's own, in case theirs were lost. */
+export async function dispatchAgain(backends: Backends, ledger: Ledger, ownTask?: string): Promise<void> {
+  // With no task in hand, the caller is the scheduler, and knows that no worker is alive.
+  const marks = ownTask === undefined ? { isRepeat: true } : undefined;
+  for await (const tasks of ledger.tasks.pages(UNITS_AT_ONCE)) {
+    const others = tasks.filter(({ key }) => key !== ownTask);
+    if (others.length > 0) await dispatch(backends, ledger, others, marks);
+  }
 }
 
 /** Writes even to an open run, so that a `finishRunIfIdle` which did not see the caller's task fails. */
 function joinRun(ledger: Ledger): Promise<RunState> {
-  return ledger.latestRuns.update(ledger.sourceKey, (run) =>
-    run && !run.finished ? run : { number: (run?.number ?? 0) + 1, started: Date.now() },
-  );
+  return ledger.latestRuns.update(ledger.sourceKey, (run) => ({
+    ...(run && !run.finished ? run : { number: (run?.number ?? 0) + 1, started: Date.now() }),
+    leasedUntil: Date.now() + LEASE_MILLIS,
+  }));
+}
+
+/** Tells the scheduler that the run is being worked on. Many workers may call it, and few of them write. */
+export async function renewLease(ledger: Ledger): Promise<void> {
+  const run = await ledger.latestRuns.item(ledger.sourceKey);
+  const leasedUntil = Date.now() + LEASE_MILLIS;
+  if (!run || run.value.finished || leasedUntil - (run.value.leasedUntil ?? 0) < RENEW_MILLIS) return;
+  await ledger.latestRuns.put(run.key, { ...run.value, leasedUntil }, run.etag);
 }
 
 /** For a caller that holds a task, which keeps the run open. */
@@ -59,29 +97,7 @@ export async function finishRunIfIdle(backends: Backends, ledger: Ledger): Promi
     await backends.index.refresh();
     await ledger.results(run.value.number - RUNS_KEPT).clear();
     await ledger.failures(run.value.number - RUNS_KEPT).clear();
+    await recordStatus(backends, ledger, run.value, await reportRun(backends, ledger.sourceKey, run.value.number));
     if (await ledger.latestRuns.put(run.key, { ...run.value, finished: Date.now() }, run.etag)) return;
   }
-}
-
-/** What the run's finished tasks did. */
-export async function reportRun({ catalog }: Backends, sourceKey: string, run: number): Promise<RunReport> {
-  const ledger = new Ledger(catalog, sourceKey);
-  const total = emptyTally();
-  let listed = 0;
-  let read = 0;
-  for await (const { value } of ledger.results(run).all()) {
-    addTally(total, value.tally);
-    listed += value.listed ?? 0;
-    if (value.read) read++;
-  }
-  const failures: Failure[] = [];
-  let moreFailures = 0;
-  for await (const { value } of ledger.failures(run).all()) {
-    if (failures.length < FAILURES_SHOWN) failures.push(value);
-    else moreFailures++;
-  }
-  total.messages.sort((a, b) => b.count - a.count);
-  failures.sort((a, b) => compareText(a.url, b.url));
-  const files = { read, unchanged: Math.max(0, listed - read) };
-  return { source: sourceKey, run, ...total, files, failures, moreFailures };
 }

@@ -1,18 +1,26 @@
 import { createReadStream, existsSync, type Stats } from 'node:fs';
 import { copyFile, mkdir, readdir, realpath, rename, rm, stat } from 'node:fs/promises';
-import { basename, dirname, join, parse, resolve, sep } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
 import { messageOf, UnreadableFile } from '../../model/errors.js';
 import { compareText } from '../../model/words.js';
 import type { FileSettings } from '../source/definition.js';
-import { expandTarget, type FileInfo, type Location, type Obstacle } from './location.js';
+import { expandTarget, type FileInfo, type Location, namesFor, type Obstacle, tooDeep } from './location.js';
 import { isWanted } from './path-filter.js';
 
 export class LocalFiles implements Location {
   constructor(private readonly settings: FileSettings) {}
 
-  async *list(): AsyncGenerator<FileInfo | Obstacle> {
+  async *list(after?: string): AsyncGenerator<FileInfo | Obstacle> {
+    let hasPassed = after === undefined;
+    for await (const found of this.#listAll()) {
+      if (hasPassed) yield found;
+      else hasPassed = found.url === after;
+    }
+  }
+
+  async *#listAll(): AsyncGenerator<FileInfo | Obstacle> {
     const root = pathOf(this.settings.url);
     try {
       const stats = await stat(root);
@@ -47,7 +55,7 @@ export class LocalFiles implements Location {
     if (stats instanceof Error) throw stats;
     if (!isFolder) yield describe(path, stats);
     else if (above.length < maxDepth) yield* this.#walk(path, above);
-    else yield { url: urlOf(path), reason: `a folder below maxDepth ${maxDepth} was not entered`, isFailure: false };
+    else yield tooDeep(urlOf(path), maxDepth);
   }
 
   async stat(url: string): Promise<FileInfo | undefined> {
@@ -118,12 +126,9 @@ function describe(path: string, stats: Stats): FileInfo | Obstacle {
   return stats.isFile() ? fileInfo(path, stats) : { url: urlOf(path), reason: 'not a regular file', isFailure: true };
 }
 
-/** Moving a file never overwrites another. */
 function freePath(path: string): string {
-  const { dir, name, ext } = parse(path);
-  let free = path;
-  for (let copy = 2; existsSync(free); copy++) free = join(dir, `${name}-${copy}${ext}`);
-  return free;
+  for (const name of namesFor(path)) if (!existsSync(name)) return name;
+  return path;
 }
 
 function unreadable(error: unknown): UnreadableFile {

@@ -15,7 +15,7 @@ const pathPattern = text.transform((pattern, context) => {
 });
 
 const fileFields = {
-  url: text.refine((url) => /^file:\//i.test(url), 'must start with file:/'),
+  url: text.refine((url) => /^(file:\/|s3:\/\/[^/])/i.test(url), 'must start with file:/ or s3://bucket'),
   username: text.optional(),
   password: text.optional(),
   domain: text.optional(),

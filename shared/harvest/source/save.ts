@@ -1,4 +1,5 @@
 import { sealPasswords } from '../../access/credentials.js';
+import { type Source, sourceTable } from '../../access/sources.js';
 import type { Backends } from '../../backends/ports.js';
 import type { Json } from '../../model/document.js';
 import { InvalidInput } from '../../model/errors.js';
@@ -6,7 +7,6 @@ import { derivedId, randomId } from '../../model/ids.js';
 import { LIMITS } from '../../model/limits.js';
 import { compileSource } from './compile.js';
 import { deriveKey } from './key.js';
-import { type Source, sourceTable } from './table.js';
 
 export interface SavedSource {
   source: Source;

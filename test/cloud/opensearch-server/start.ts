@@ -1,13 +1,11 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 
-/** Starts a real OpenSearch from its jars on Maven Central, and gives tests its URL. */
-export default async function start({ provide }) {
-  const home = mkdtempSync(join(tmpdir(), 'windrow-opensearch-'));
+/** Starts a real OpenSearch from its jars on Maven Central. */
+export async function startOpenSearch(folder) {
+  const home = join(folder, 'opensearch');
   const here = import.meta.dirname;
   const jars = join(home, 'jars');
   const copy = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies';
@@ -23,11 +21,11 @@ export default async function start({ provide }) {
     createInterface(java.stdout).on('line', (line) => line.startsWith('Listening on ') && resolve(line.split(' ')[2]));
     closed.then(() => reject(new Error('OpenSearch did not start')), reject);
   });
-  provide('openSearchUrl', url);
-
-  return async () => {
-    java.stdin.end();
-    await closed;
-    rmSync(home, { recursive: true });
+  return {
+    url,
+    async stop() {
+      java.stdin.end();
+      await closed;
+    },
   };
 }

@@ -1,7 +1,7 @@
-import type { Backends } from '../../backends/ports.js';
-import { Table } from '../../backends/table.js';
-import type { Json } from '../../model/document.js';
-import { NotFound } from '../../model/errors.js';
+import type { Backends } from '../backends/ports.js';
+import { Table } from '../backends/table.js';
+import type { Json } from '../model/document.js';
+import { NotFound } from '../model/errors.js';
 
 export interface Source {
   _id: string;

@@ -1,0 +1,54 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Source } from '../shared/access/sources.js';
+import { Harvester } from '../shared/harvest/cycle/harvester.js';
+import { latestRuns, type Reread } from '../shared/harvest/cycle/ledger.js';
+import { type RunReport, reportRun, startHarvest } from '../shared/harvest/cycle/runs.js';
+import type { Connection } from './connection.js';
+import { reportProblems } from './problems.js';
+import { ProgressLine } from './progress.js';
+import { complain, counted, paint, printable } from './terminal.js';
+
+const POLL_MILLIS = 1000;
+
+export interface RereadOptions {
+  retry?: boolean;
+  force?: boolean;
+}
+
+/** Harvests a saved source to the end, here or on a deployment's workers, and tells what went wrong. */
+export async function runHarvest(connection: Connection, source: Source, options: RereadOptions): Promise<RunReport> {
+  const local = connection.localWork(source.url);
+  const { backends } = local ?? connection;
+  const reread: Reread | undefined = options.force ? 'all' : options.retry ? 'failed' : undefined;
+  const run = await startHarvest(backends, source.key, reread);
+  if (local) {
+    const progress = new ProgressLine(process.stderr);
+    const harvester = new Harvester(backends, (latest) => progress.show(latest));
+    // A death here is nearly always the user's interrupt, so it is not held against the file.
+    await local.drain(source.key, (unit) => harvester.perform(unit)).finally(() => progress.clear());
+  } else {
+    for (; ; await sleep(POLL_MILLIS)) {
+      const latest = await latestRuns(backends.catalog).get(source.key);
+      if (latest?.number !== run || latest.finished) break;
+    }
+  }
+  const report = await reportRun(backends, source.key, run);
+  reportProblems(report);
+  if (report.moreFailures > 0) complain('failed', `and ${report.moreFailures} more`);
+  return report;
+}
+
+export function describeRun(report: RunReport, seconds: number): string[] {
+  const { source, files, failures, moreFailures } = report;
+  const counts = (['added', 'updated', 'deleted', 'rejected'] as const).map(
+    (count) => `${report[count].toLocaleString('en')} ${count}`,
+  );
+  const failed = failures.length > 0 ? `, ${counted(failures.length + moreFailures, 'failure')}` : '';
+  return [
+    `${paint('bold', printable(source))}: ${counts.join(', ')}`,
+    paint(
+      'dim',
+      `${counted(files.read, 'file')} read, ${files.unchanged} unchanged${failed}, in ${seconds.toFixed(1)} s`,
+    ),
+  ];
+}

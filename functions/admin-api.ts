@@ -1,0 +1,4 @@
+import { ROUTES } from '../shared/api/routes/routes.js';
+import { httpLambda } from './support/http.js';
+
+export const handler = httpLambda(ROUTES);

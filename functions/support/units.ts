@@ -1,0 +1,16 @@
+import type { SQSRecord } from 'aws-lambda';
+import type { Unit } from '../../shared/backends/ports.js';
+import { Harvester } from '../../shared/harvest/cycle/harvester.js';
+import { type Invocation, logger } from './lambda.js';
+import { deliveriesOf } from './queue.js';
+
+/** Kept while the function is warm, with its compiled source. */
+let harvester: Harvester | undefined;
+
+export async function performUnit(record: SQSRecord, { backends, deadline }: Invocation): Promise<void> {
+  const unit: Unit = JSON.parse(record.body);
+  const isRepeat = unit.isRepeat || deliveriesOf(record) > 1;
+  logger.info('performing a unit', { ...unit, isRepeat });
+  harvester ??= new Harvester(backends);
+  await harvester.perform(unit, { deadline, isRepeat });
+}

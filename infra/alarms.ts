@@ -1,0 +1,51 @@
+import { Duration } from 'aws-cdk-lib';
+import { ComparisonOperator, type Metric, TreatMissingData } from 'aws-cdk-lib/aws-cloudwatch';
+import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
+import { ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Topic } from 'aws-cdk-lib/aws-sns';
+import { EmailSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
+import { Construct } from 'constructs';
+import type { Settings } from './settings.js';
+
+export interface AlarmRule {
+  metric: Metric;
+  /** It fires at this value or over or, with `isFloor`, under it. */
+  threshold: number;
+  isFloor?: boolean;
+  /** How many five-minute periods in a row. */
+  periods?: number;
+  meaning: string;
+}
+
+/** One topic for every alarm. An alarm's name is also its heading in docs/runbook.md. */
+export class Alarms extends Construct {
+  readonly #topic: Topic;
+
+  constructor(
+    scope: Construct,
+    private readonly settings: Settings,
+  ) {
+    super(scope, 'Alarms');
+    this.#topic = new Topic(this, 'Topic', { enforceSSL: true });
+    this.#topic.grantPublish(
+      new ServicePrincipal('cloudwatch.amazonaws.com', {
+        conditions: { StringEquals: { 'aws:SourceAccount': this.#topic.env.account } },
+      }),
+    );
+    if (settings.alarmEmail) this.#topic.addSubscription(new EmailSubscription(settings.alarmEmail));
+  }
+
+  add(scope: Construct, name: string, { metric, threshold, isFloor, periods = 1, meaning }: AlarmRule): void {
+    const alarm = metric.with({ period: Duration.minutes(5) }).createAlarm(scope, name, {
+      alarmName: `${this.settings.name}-${name}`,
+      alarmDescription: `${meaning} See docs/runbook.md#${name}`,
+      threshold,
+      evaluationPeriods: periods,
+      comparisonOperator: isFloor
+        ? ComparisonOperator.LESS_THAN_THRESHOLD
+        : ComparisonOperator.GREATER_THAN_OR_EQUAL_TO_THRESHOLD,
+      treatMissingData: TreatMissingData.NOT_BREACHING,
+    });
+    alarm.addAlarmAction(new SnsAction(this.#topic));
+  }
+}

@@ -1,0 +1,78 @@
+import { type App, CfnOutput, Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
+import { AccessLogFormat } from 'aws-cdk-lib/aws-apigateway';
+import { HttpApi, HttpStage, LogGroupLogDestination } from 'aws-cdk-lib/aws-apigatewayv2';
+import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations';
+import { LogGroup } from 'aws-cdk-lib/aws-logs';
+import type { DataStack } from './data-stack.js';
+import { accept } from './exceptions.js';
+import { WindrowFunction } from './function.js';
+import type { JobsStack } from './jobs-stack.js';
+
+/** Just inside the gateway's 30 s. */
+const TIMEOUT = Duration.seconds(29);
+
+/** The route, and never the path or query string, where old clients put passwords and keys. */
+const LOGGED = ['requestId', 'requestTime', 'identity.sourceIp', 'httpMethod', 'routeKey', 'status', 'responseLatency'];
+
+export class ApiStack extends Stack {
+  constructor(app: App, data: DataStack, { workflow }: JobsStack) {
+    super(app, `${data.settings.name}-api`);
+    const { logDays, requestsPerSecond } = data.settings;
+
+    const query = new WindrowFunction(this, 'query-api', {
+      data,
+      needs: { catalog: 'read', documents: 'read', search: 'read', blobs: { replies: 'write' } },
+      timeout: TIMEOUT,
+      memorySize: 1769,
+    });
+    const admin = new WindrowFunction(this, 'admin-api', {
+      data,
+      needs: {
+        catalog: 'write',
+        documents: 'read',
+        search: 'read',
+        blobs: { replies: 'write' },
+        sourceFiles: 'read',
+        sendsTo: ['plan', 'file'],
+        secretKey: true,
+      },
+      resources: { workflow: workflow.stateMachineArn },
+      timeout: TIMEOUT,
+      memorySize: 1769,
+    });
+    workflow.grantStartExecution(admin.lambda);
+
+    const api = new HttpApi(this, 'Api', {
+      apiName: data.settings.name,
+      createDefaultStage: false,
+      defaultIntegration: new HttpLambdaIntegration('Admin', admin.lambda),
+    });
+    const integration = new HttpLambdaIntegration('Query', query.lambda);
+    for (const path of ['/api/knowledge/{proxy+}', '/knowledge/{proxy+}']) api.addRoutes({ path, integration });
+    accept(api, {
+      APIG4: "The functions check Windrow's own keys and logins, in the forms that Infinit.e's clients send.",
+    });
+
+    const logs = new LogGroup(this, 'AccessLogs', { retention: logDays, removalPolicy: RemovalPolicy.DESTROY });
+    const format = JSON.stringify(Object.fromEntries(LOGGED.map((name) => [name, `$context.${name}`])));
+    new HttpStage(this, 'Stage', {
+      httpApi: api,
+      autoDeploy: true,
+      throttle: { rateLimit: requestsPerSecond, burstLimit: 2 * requestsPerSecond },
+      accessLogSettings: { destination: new LogGroupLogDestination(logs), format: AccessLogFormat.custom(format) },
+    });
+    data.alarms.add(this, 'api-errors', {
+      metric: api.metricServerError(),
+      threshold: 5,
+      meaning: 'The API is answering with 5xx.',
+    });
+
+    const outputs = {
+      ApiUrl: api.apiEndpoint,
+      DropFolder: data.resources.dropFolder,
+      AdminKeySecret: data.adminKeyArn,
+      Resources: this.toJsonString({ ...data.resources, workflow: workflow.stateMachineArn }),
+    };
+    for (const [name, value] of Object.entries(outputs)) new CfnOutput(this, name, { value });
+  }
+}

@@ -1,0 +1,130 @@
+import { join } from 'node:path';
+import { type Duration, RemovalPolicy, Stack, Stage } from 'aws-cdk-lib';
+import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Architecture, Code, Function as Lambda, RecursiveLoop, Runtime } from 'aws-cdk-lib/aws-lambda';
+import { SqsEventSource } from 'aws-cdk-lib/aws-lambda-event-sources';
+import { LogGroup } from 'aws-cdk-lib/aws-logs';
+import { Construct } from 'constructs';
+import type { QueueName, Resources } from '../shared/backends/aws/resources.js';
+import { bundle, type FunctionName } from './bundle.js';
+import type { DataStack } from './data-stack.js';
+import { accept } from './exceptions.js';
+import type { SearchAccess } from './search.js';
+
+type Access = 'read' | 'write';
+
+/** All that a function may do. Whatever is not listed is denied. */
+export interface Needs {
+  catalog: Access;
+  documents?: Access;
+  search?: SearchAccess;
+  /** Folders of the data bucket. */
+  blobs?: Record<string, Access>;
+  /** The drop folder, and the buckets in the settings. */
+  sourceFiles?: Access;
+  sendsTo?: QueueName[];
+  secretKey?: boolean;
+}
+
+export interface FunctionProps {
+  data: DataStack;
+  needs: Needs;
+  timeout: Duration;
+  memorySize: number;
+  resources?: Pick<Resources, 'workflow' | 'adminKeyArn'>;
+  /** It continues its work through a queue. Lambda would stop that after 16 hops; here every hop gets further. */
+  feedsItself?: boolean;
+}
+
+/** One of `functions/`, with its own role and log group. */
+export class WindrowFunction extends Construct {
+  readonly lambda: Lambda;
+  readonly #role: Role;
+  readonly #data: DataStack;
+
+  constructor(scope: Construct, name: FunctionName, { data, needs, resources, feedsItself, ...size }: FunctionProps) {
+    super(scope, name);
+    this.#data = data;
+    this.#role = new Role(this, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
+    const logGroup = new LogGroup(this, 'Logs', {
+      retention: data.settings.logDays,
+      removalPolicy: RemovalPolicy.DESTROY,
+    });
+    this.allow(['logs:CreateLogStream', 'logs:PutLogEvents'], [logGroup.logGroupArn]);
+    this.#grant(name, needs);
+
+    const folder = join(Stage.of(this)?.outdir ?? '', 'bundles', name);
+    bundle(name, folder);
+    this.lambda = new Lambda(this, 'Function', {
+      ...size,
+      description: `Windrow: ${name}`,
+      code: Code.fromAsset(folder),
+      handler: 'index.handler',
+      runtime: Runtime.NODEJS_24_X,
+      architecture: Architecture.ARM_64,
+      role: this.#role,
+      logGroup,
+      recursiveLoop: feedsItself ? RecursiveLoop.ALLOW : undefined,
+      environment: {
+        WINDROW_RESOURCES: Stack.of(this).toJsonString({ ...data.resources, ...resources }),
+        POWERTOOLS_SERVICE_NAME: `${data.settings.name}-${name}`,
+      },
+    });
+    accept(this.lambda, { L1: 'Node 24 is the newest runtime that is known to be out of preview.' });
+  }
+
+  consume(queue: QueueName, batchSize: number, maxConcurrency: number): void {
+    const options = { batchSize, maxConcurrency, reportBatchItemFailures: true };
+    this.lambda.addEventSource(new SqsEventSource(this.#data.queues[queue].queue, options));
+  }
+
+  allow(actions: string[], resources: string[], conditions?: Record<string, unknown>): void {
+    this.#role.addToPolicy(new PolicyStatement({ actions, resources, conditions }));
+  }
+
+  #grant(name: FunctionName, { catalog, documents, search, blobs, sourceFiles, sendsTo = [], secretKey }: Needs): void {
+    const data = this.#data;
+    const orWrite = (access: Access, reads: string[], writes: string[]): string[] =>
+      access === 'write' ? [...reads, ...writes] : reads;
+    const objectActions = (access: Access): string[] =>
+      orWrite(access, ['s3:GetObject'], ['s3:PutObject', 's3:DeleteObject']);
+
+    this.allow(
+      orWrite(catalog, ['dynamodb:BatchGetItem', 'dynamodb:Query'], ['dynamodb:PutItem', 'dynamodb:DeleteItem']),
+      [data.catalog.tableArn],
+    );
+    if (documents)
+      this.allow(orWrite(documents, ['dynamodb:BatchGetItem', 'dynamodb:Scan'], ['dynamodb:PutItem']), [
+        data.documents.tableArn,
+      ]);
+    if (search) data.search.grant(this.#role, name, search);
+
+    const folders = Object.entries({ ...(documents && { bodies: documents }), ...blobs });
+    for (const [folder, access] of folders)
+      this.allow(objectActions(access), [data.bucket.arnForObjects(`${folder}/*`)]);
+    // Without leave to list, S3 answers 403 for an object that is missing.
+    if (folders.length > 0) this.allow(['s3:ListBucket'], [data.bucket.bucketArn]);
+
+    if (sourceFiles) {
+      const { partition } = Stack.of(this);
+      const buckets = [
+        data.dropBucket.bucketArn,
+        ...data.settings.buckets.map((bucket) => `arn:${partition}:s3:::${bucket}`),
+      ];
+      this.allow(['s3:ListBucket'], buckets);
+      this.allow(
+        objectActions(sourceFiles),
+        buckets.map((arn) => `${arn}/*`),
+      );
+    }
+    if (sendsTo.length > 0)
+      this.allow(
+        ['sqs:SendMessage'],
+        sendsTo.map((queue) => data.queues[queue].queue.queueArn),
+      );
+    if (secretKey) this.allow(['secretsmanager:GetSecretValue'], [data.resources.secretKeyArn]);
+    accept(this.#role, {
+      IAM5: "Actions are named one by one. A wildcard stands only for the objects of one bucket or folder, or the index's versions.",
+    });
+  }
+}

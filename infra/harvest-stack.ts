@@ -1,0 +1,70 @@
+import { type App, Duration, Stack } from 'aws-cdk-lib';
+import { Rule, Schedule } from 'aws-cdk-lib/aws-events';
+import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
+import type { DataStack } from './data-stack.js';
+import { WindrowFunction } from './function.js';
+import type { JobsStack } from './jobs-stack.js';
+
+const HOUR_SECONDS = 3600;
+
+/** The scheduler, and a function for each queue. Any of them may end a run, which refreshes the index. */
+export class HarvestStack extends Stack {
+  constructor(app: App, data: DataStack, { workflow }: JobsStack) {
+    super(app, `${data.settings.name}-harvest`);
+
+    const scheduler = new WindrowFunction(this, 'scheduler', {
+      data,
+      needs: { catalog: 'write', search: 'write', sendsTo: ['plan', 'file'] },
+      resources: { workflow: workflow.stateMachineArn },
+      timeout: Duration.minutes(5),
+      memorySize: 512,
+    });
+    workflow.grantStartExecution(scheduler.lambda);
+    // A pass that fails is not retried, since the next is a minute away.
+    const targets = [new LambdaFunction(scheduler.lambda, { retryAttempts: 0 })];
+    new Rule(this, 'EveryMinute', { schedule: Schedule.rate(Duration.minutes(1)), targets });
+
+    new WindrowFunction(this, 'drop-folder', {
+      data,
+      needs: { catalog: 'write', sendsTo: ['plan'] },
+      timeout: data.queues.drop.timeout,
+      memorySize: 512,
+    }).consume('drop', 10, 4);
+
+    // One unit an invocation, since a unit may take all of it.
+    new WindrowFunction(this, 'planner', {
+      data,
+      needs: { catalog: 'write', search: 'write', sourceFiles: 'read', sendsTo: ['plan', 'file'], secretKey: true },
+      timeout: data.queues.plan.timeout,
+      memorySize: 1024,
+      feedsItself: true,
+    }).consume('plan', 1, data.settings.harvesters);
+
+    new WindrowFunction(this, 'harvester', {
+      data,
+      needs: {
+        catalog: 'write',
+        documents: 'write',
+        search: 'write',
+        sourceFiles: 'write',
+        sendsTo: ['file'],
+        secretKey: true,
+      },
+      timeout: data.queues.file.timeout,
+      memorySize: 2048,
+      feedsItself: true,
+    }).consume('file', 1, data.settings.harvesters);
+
+    data.alarms.add(this, 'scheduler-failing', {
+      metric: scheduler.lambda.metricErrors(),
+      threshold: 3,
+      periods: 2,
+      meaning: 'Most passes of the scheduler are failing.',
+    });
+    data.alarms.add(this, 'harvest-backlog', {
+      metric: data.queues.file.queue.metricApproximateAgeOfOldestMessage(),
+      threshold: 6 * HOUR_SECONDS,
+      meaning: 'A file has waited six hours for a harvester.',
+    });
+  }
+}

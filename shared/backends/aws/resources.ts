@@ -1,0 +1,25 @@
+import type { Installation } from '../../model/installation.js';
+
+export const QUEUE_NAMES = ['drop', 'plan', 'file'] as const;
+export type QueueName = (typeof QUEUE_NAMES)[number];
+
+/** Where a deployment's parts are. Lambdas get it in their environment, and the command line from a stack's outputs. */
+export interface Resources {
+  catalogTable: string;
+  documentsTable: string;
+  dataBucket: string;
+  secretKeyArn: string;
+  search: { url: string; alias: string; signAs?: 'es' | 'aoss' };
+  installation: Omit<Installation, 'readsLocalFiles'>;
+  dropFolder: string;
+  queues: Record<QueueName, { url: string; deadLettersUrl: string }>;
+  /** These two are given only to the functions that use them. */
+  workflow?: string;
+  adminKeyArn?: string;
+}
+
+export function required<Name extends keyof Resources>(resources: Resources, name: Name): NonNullable<Resources[Name]> {
+  const value = resources[name];
+  if (!value) throw new Error(`WINDROW_RESOURCES has no ${name}`);
+  return value;
+}

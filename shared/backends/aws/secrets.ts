@@ -1,0 +1,10 @@
+import { CLIENT_SETTINGS } from './client-settings.js';
+
+export async function readSecret(SecretId: string): Promise<string> {
+  const { GetSecretValueCommand, SecretsManagerClient } = await import('@aws-sdk/client-secrets-manager');
+  const { SecretString } = await new SecretsManagerClient(CLIENT_SETTINGS).send(
+    new GetSecretValueCommand({ SecretId }),
+  );
+  if (!SecretString) throw new Error(`the secret ${SecretId} is empty`);
+  return SecretString;
+}

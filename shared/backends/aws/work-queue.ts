@@ -1,0 +1,39 @@
+import type { Unit, WorkQueue } from '../ports.js';
+import { CLIENT_SETTINGS } from './client-settings.js';
+import type { Queues } from './queues.js';
+import { type Resources, required } from './resources.js';
+
+/** Units of harvest go to SQS, and a job's unit starts a workflow. Each SDK loads when it is first needed. */
+export class AwsWorkQueue implements WorkQueue {
+  #queues?: Promise<Queues>;
+
+  constructor(private readonly resources: Resources) {}
+
+  async send(units: Unit[]): Promise<void> {
+    for (const kind of ['plan', 'file'] as const) {
+      const bodies = units.filter((unit) => unit.kind === kind).map(toMessage);
+      if (bodies.length === 0) continue;
+      this.#queues ??= import('./queues.js').then(({ Queues }) => new Queues());
+      await (await this.#queues).send(this.resources.queues[kind].url, bodies);
+    }
+    for (const { kind, taskId } of units) if (kind === 'job') await this.#startWorkflow(taskId);
+  }
+
+  /** The execution is named for the run, so a second start is refused. */
+  async #startWorkflow(run: string): Promise<void> {
+    const { SFNClient, StartExecutionCommand } = await import('@aws-sdk/client-sfn');
+    const execution = {
+      stateMachineArn: required(this.resources, 'workflow'),
+      name: run,
+      input: JSON.stringify({ run }),
+    };
+    await new SFNClient(CLIENT_SETTINGS).send(new StartExecutionCommand(execution)).catch((error: Error) => {
+      if (error.name !== 'ExecutionAlreadyExists') throw error;
+    });
+  }
+}
+
+/** SQS refuses two characters that JSON leaves as they are. */
+function toMessage(unit: Unit): string {
+  return JSON.stringify(unit).replace(/[\ufffe\uffff]/g, (character) => `\\u${character.charCodeAt(0).toString(16)}`);
+}

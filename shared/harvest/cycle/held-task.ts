@@ -1,0 +1,56 @@
+import type { CatalogItem } from '../../backends/ports.js';
+import type { HarvestContext } from './context.js';
+import type { Task, TaskResult } from './ledger.js';
+import { currentRun } from './runs.js';
+
+const SAVE_EVERY_MILLIS = 1000;
+
+/** A newer pass over the file has begun, or another worker has taken the task. */
+export class Superseded extends Error {}
+
+/** The turn is over, and the task's value says where the next one starts. */
+export class OutOfTime extends Error {}
+
+/** A task in one worker's hands. Of two workers that hold it, the first to save keeps it. */
+export class HeldTask<T extends Task> {
+  readonly key: string;
+  /** Changed in place, and only ever to a state that is right to save. */
+  readonly value: T;
+  #etag: string;
+  #savedAt = Date.now();
+
+  constructor(
+    private readonly context: Pick<HarvestContext, 'backends' | 'ledger'>,
+    { key, value, etag }: CatalogItem<T>,
+  ) {
+    this.key = key;
+    this.value = value;
+    this.#etag = etag;
+  }
+
+  async save(): Promise<void> {
+    const etag = await this.context.ledger.tasks.put(this.key, this.value, this.#etag);
+    if (!etag) throw new Superseded();
+    this.#etag = etag;
+    this.#savedAt = Date.now();
+  }
+
+  async saveIfDue(): Promise<void> {
+    if (Date.now() - this.#savedAt >= SAVE_EVERY_MILLIS) await this.save();
+  }
+
+  /** Leaves the rest to another turn. */
+  async handOn(): Promise<void> {
+    const { backends, ledger } = this.context;
+    await this.save();
+    await backends.work.send([{ kind: this.value.kind, sourceKey: ledger.sourceKey, taskId: this.key }]);
+  }
+
+  /** Adds its result to the run and deletes it, unless it has passed into other hands. */
+  async finish(result: TaskResult): Promise<void> {
+    const { ledger } = this.context;
+    if ((await ledger.tasks.item(this.key))?.etag !== this.#etag) return;
+    await ledger.results(await currentRun(ledger)).put(this.key, result);
+    await ledger.tasks.delete(this.key, this.#etag);
+  }
+}

@@ -1,0 +1,78 @@
+import { MalformedFile, UnreadableFile } from '../../model/errors.js';
+import { extract } from '../extract.js';
+import { addTally, emptyTally, note } from '../tally.js';
+import { Batches } from './batches.js';
+import type { Changes } from './changes.js';
+import type { HarvestContext } from './context.js';
+import type { HeldTask } from './held-task.js';
+import type { FileState, FileTask, PassEnd } from './ledger.js';
+import { currentRun, recordFailure } from './runs.js';
+
+const MOST_DEATHS = 3;
+
+/** Stores a task's records from its position on, and saves in `read` how the reading ended. */
+export async function readRecords(context: HarvestContext, held: HeldTask<FileTask>, state: FileState): Promise<void> {
+  const task = held.value;
+  if (context.turn.isRepeat) {
+    task.deaths = (task.deaths ?? 0) + 1;
+    await held.save();
+  }
+  try {
+    task.read =
+      (task.deaths ?? 0) > MOST_DEATHS
+        ? { failure: `it stopped the harvester ${MOST_DEATHS} times running, which ran out of memory or time` }
+        : await read(context, held, state);
+  } catch (error) {
+    // An error that can be caught is an outage, and not the file's doing.
+    if (task.deaths) {
+      task.deaths = 0;
+      await held.save().catch(() => {});
+    }
+    throw error;
+  }
+  await held.save();
+}
+
+async function read(context: HarvestContext, held: HeldTask<FileTask>, state: FileState): Promise<PassEnd> {
+  const { ledger, onProgress } = context;
+  const task = held.value;
+  const { file } = state;
+  let bytesRead = 0;
+
+  async function confirm({ tally, failures, records }: Changes): Promise<void> {
+    for (const failure of failures) await recordFailure(ledger, await currentRun(ledger), failure);
+    addTally(task.tally, tally);
+    task.position = records.at(-1)?.number ?? task.position;
+    task.deaths = 0;
+    onProgress?.({ name: file.name, bytes: file.size, bytesRead, records: task.position });
+    await held.saveIfDue();
+  }
+
+  const batches = new Batches(context, state, confirm);
+  // Every turn and every shard reads from the start, so these join the tally once, at the end.
+  const warnings = emptyTally();
+  const reading = {
+    skip: task.position,
+    shard: task.shard,
+    warn: (message: string): void => note(warnings, message, file.url),
+    onBytes: (read: number): void => {
+      bytesRead = read;
+    },
+  };
+  let end: PassEnd = {};
+  try {
+    try {
+      for await (const records of extract(context, file, reading)) {
+        await batches.add(records, bytesRead / (task.shard?.of ?? 1));
+      }
+    } catch (error) {
+      if (!(error instanceof MalformedFile || error instanceof UnreadableFile)) throw error;
+      end = { failure: error.message, unreadable: error instanceof UnreadableFile };
+    }
+    await batches.finish();
+  } finally {
+    await batches.abandon();
+  }
+  if (!task.shard?.index) addTally(task.tally, warnings);
+  return end;
+}

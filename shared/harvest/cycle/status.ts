@@ -1,0 +1,70 @@
+import { type Source, sourceTable } from '../../access/sources.js';
+import type { Backends } from '../../backends/ports.js';
+import { Table } from '../../backends/table.js';
+import { DAY, isoSeconds } from '../../model/dates.js';
+import { cycleOf, setSuspended } from '../source/cycle.js';
+import { type Ledger, LISTING, type RunState } from './ledger.js';
+import type { RunReport } from './report.js';
+
+const LINES_SHOWN = 5;
+/** More failed documents than this, with none that worked, is the source's fault. */
+const FAILURES_FORGIVEN = 5;
+
+/** How a source's last run ended. Times are epoch milliseconds. */
+export interface Status {
+  outcome: 'success' | 'error';
+  /** The last run that listed the whole source. The schedule counts from it, so dropped files cannot put it off. */
+  harvested?: number;
+  realHarvested: number;
+  /** The last run that stored a document. */
+  extracted?: number;
+  message?: string;
+  quarantined?: number;
+}
+
+export function statusTable({ catalog }: Pick<Backends, 'catalog'>): Table<Status> {
+  return new Table(catalog, 'status');
+}
+
+/** Quarantine ends at midnight UTC, or when the source is saved. */
+export function isQuarantined(source: Source, status: Status | undefined, now = Date.now()): boolean {
+  const since = status?.quarantined;
+  return since !== undefined && since >= source.modified && Math.floor(since / DAY) === Math.floor(now / DAY);
+}
+
+export async function recordStatus(
+  backends: Backends,
+  ledger: Ledger,
+  run: RunState,
+  report: RunReport,
+): Promise<void> {
+  const source = await sourceTable(backends).get(ledger.sourceKey);
+  if (!source) return;
+  const now = Date.now();
+  const listing = await ledger.results(run.number).get(LISTING);
+  const stored = report.added + report.updated;
+  const isBad = listing?.unusable || (report.failed > FAILURES_FORGIVEN && stored + report.rejected === 0);
+  await statusTable(backends).update(source.key, (old) => ({
+    outcome: isBad ? 'error' : 'success',
+    harvested: listing ? now : old?.harvested,
+    realHarvested: now,
+    extracted: stored > 0 ? now : old?.extracted,
+    message: messageFor(report, run, now) ?? (old?.outcome === 'success' ? old.message : undefined),
+    quarantined: isBad ? now : undefined,
+  }));
+  if (listing && cycleOf(source.definition) === 0) await setSuspended(backends, source.key, true);
+}
+
+/** In Infinit.e's words, spelling included, since its clients parse them. Nothing if there is nothing to report. */
+function messageFor(report: RunReport, { started }: RunState, now: number): string | undefined {
+  const { added, updated, deleted, failed, failures, moreFailures, messages } = report;
+  if (added + updated + deleted + failures.length + messages.length === 0) return undefined;
+  const urlerrors = Math.max(0, failures.length + moreFailures - failed);
+  const times = `extract_time_ms=${now - started} enrich_time_ms=0`;
+  const lines = [
+    ...failures.slice(0, LINES_SHOWN).map(({ url, reason }) => `${url}: ${reason}`),
+    `extracted=${added} updated=${updated} deleted=${deleted} ${times} urlerrors=${urlerrors} pxerrors=${failed}`,
+    ...messages.slice(0, LINES_SHOWN).map(({ text, count }) => `${text} (Occurences: ${count})`),
+  ];
+  return `[${isoSeconds(now).slice(0, -1)}] ${lines.join('\n')}`;
+}

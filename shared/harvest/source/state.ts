@@ -1,0 +1,52 @@
+import type { Source } from '../../access/sources.js';
+import type { Backends } from '../../backends/ports.js';
+import { formatDate } from '../../model/dates.js';
+import { everything } from '../../query/plan.js';
+import { latestRuns } from '../cycle/ledger.js';
+import { isQuarantined, statusTable } from '../cycle/status.js';
+import { cycleOf } from './cycle.js';
+
+/** The fields of a source that harvesting keeps, under Infinit.e's names. */
+export interface SourceState {
+  searchCycle_secs?: number;
+  harvestBadSource: boolean;
+  /** Absent until a harvest has been asked for. */
+  harvest?: {
+    harvest_status: 'in_progress' | 'success' | 'error';
+    harvested?: string;
+    realHarvested?: string;
+    extracted?: string;
+    harvest_message?: string;
+    doccount: number;
+  };
+}
+
+/** In the order of `sources`. Documents are counted now, by the index, so the count cannot drift. */
+export async function statesOf(backends: Backends, sources: Source[]): Promise<SourceState[]> {
+  if (sources.length === 0) return [];
+  const keys = sources.map(({ key }) => key);
+  const communityIds = [...new Set(sources.map(({ communityId }) => communityId))];
+  const [runs, statuses, counted] = await Promise.all([
+    latestRuns(backends.catalog).items(keys),
+    statusTable(backends).items(keys),
+    backends.index.search({ ...everything(communityIds, { sources: keys.length }), where: { kind: 'source', keys } }),
+  ]);
+  const counts = new Map(counted.sources.map(({ term, count }) => [term, count]));
+  const date = (time?: number): string | undefined => (time === undefined ? undefined : formatDate(time));
+
+  return sources.map((source, at) => {
+    const [run, status] = [runs[at]?.value, statuses[at]?.value];
+    return {
+      searchCycle_secs: cycleOf(source.definition),
+      harvestBadSource: isQuarantined(source, status),
+      harvest: run && {
+        harvest_status: run.finished ? (status?.outcome ?? 'success') : 'in_progress',
+        harvested: date(status?.harvested),
+        realHarvested: date(status?.realHarvested),
+        extracted: date(status?.extracted),
+        harvest_message: status?.message,
+        doccount: counts.get(source.key) ?? 0,
+      },
+    };
+  });
+}

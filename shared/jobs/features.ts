@@ -1,0 +1,60 @@
+import type { Backends } from '../backends/ports.js';
+import { Table } from '../backends/table.js';
+import type { Association, Entity } from '../model/document.js';
+import { deleteFolder, getRecords } from './records.js';
+
+interface Counted {
+  communityId: string;
+  doccount: number;
+}
+
+export interface EntityFeature
+  extends Counted,
+    Pick<Entity, 'index' | 'disambiguated_name' | 'type' | 'dimension' | 'geotag' | 'ontology_type'> {
+  /** The actual names by which documents call it. */
+  alias: string[];
+  totalfrequency: number;
+}
+
+export type AssociationFeature = Counted &
+  Pick<Association, 'assoc_type' | 'entity1_index' | 'verb_category' | 'entity2_index' | 'geo_index'> & {
+    verb: string[];
+  };
+
+export type Feature = EntityFeature | AssociationFeature;
+
+/** The recount whose features are the current ones. */
+interface FeatureSet {
+  run: string;
+  partitions: number;
+  /** The set before, which is kept for anyone who is still reading it. */
+  previous?: string;
+}
+
+const CURRENT = 'features';
+
+function featureSets({ catalog }: Backends): Table<FeatureSet> {
+  return new Table(catalog, 'job-outputs');
+}
+
+export function featureBlob(run: string, partition: number | ''): string {
+  return `features/${run}/${partition}`;
+}
+
+export async function publishFeatures(backends: Backends, run: string, partitions: number): Promise<void> {
+  let outdated: string | undefined;
+  await featureSets(backends).update(CURRENT, (old) => {
+    if (old?.run === run) return old;
+    outdated = old?.previous;
+    return { run, partitions, previous: old?.run };
+  });
+  if (outdated) await deleteFolder(backends.blobs, featureBlob(outdated, ''));
+}
+
+/** The features of the last recount, a partition at a time. */
+export async function* currentFeatures(backends: Backends): AsyncGenerator<Feature[]> {
+  const { run = '', partitions = 0 } = (await featureSets(backends).get(CURRENT)) ?? {};
+  for (let partition = 0; partition < partitions; partition++) {
+    yield (await getRecords<Feature>(backends.blobs, featureBlob(run, partition))) ?? [];
+  }
+}
