@@ -4,6 +4,9 @@ import { InvalidInput, messageOf } from '../shared/model/errors.js';
 import { createProgram } from './program.js';
 import { complain } from './terminal.js';
 
+// It is about later releases of the SDK than the pinned one.
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+
 // A reader such as `head` may stop listening.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;

@@ -13,6 +13,9 @@ import type { SearchAccess } from './search.js';
 
 type Access = 'read' | 'write';
 
+/** To AWS this is one action, which covers batches too. The emulator asks for `SendMessageBatch` by name. */
+const SEND_MESSAGES = ['sqs:SendMessage*'];
+
 /** All that a function may do. Whatever is not listed is denied. */
 export interface Needs {
   catalog: Access;
@@ -119,12 +122,12 @@ export class WindrowFunction extends Construct {
     }
     if (sendsTo.length > 0)
       this.allow(
-        ['sqs:SendMessage'],
+        SEND_MESSAGES,
         sendsTo.map((queue) => data.queues[queue].queue.queueArn),
       );
     if (secretKey) this.allow(['secretsmanager:GetSecretValue'], [data.resources.secretKeyArn]);
     accept(this.#role, {
-      IAM5: "Actions are named one by one. A wildcard stands only for the objects of one bucket or folder, or the index's versions.",
+      IAM5: "A wildcard stands only for the objects of one bucket or folder, the index's versions, or sending to a queue.",
     });
   }
 }

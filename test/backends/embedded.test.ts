@@ -11,6 +11,7 @@ import { blobsContract } from './contracts/blobs.js';
 import { catalogContract } from './contracts/catalog.js';
 import { documentStoreContract } from './contracts/document-store.js';
 import { searchIndexContract } from './contracts/search-index.js';
+import { workQueueContract } from './contracts/work-queue.js';
 
 describe('catalog', () => catalogContract(temporaryBackends));
 describe('document store', () => documentStoreContract(temporaryBackends));
@@ -18,6 +19,16 @@ describe('search index', () => searchIndexContract(temporaryBackends));
 describe('blobs', () => blobsContract(temporaryBackends));
 
 describe('work queue', () => {
+  workQueueContract(async () => {
+    const { work } = await temporaryBackends();
+    async function take(sourceKey) {
+      const units = [];
+      await work.drain(sourceKey, async (unit) => void units.push(unit));
+      return units;
+    }
+    return { work, take };
+  });
+
   const unit = (taskId, sourceKey = 's') => ({ kind: 'file', sourceKey, taskId });
 
   async function drained(work, during = async () => {}) {

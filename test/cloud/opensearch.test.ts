@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import { resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { describe, expect, inject, test } from 'vitest';
+import { MAPPING_VERSION } from '../../shared/backends/opensearch/mapping.js';
 import { OpenSearchIndex } from '../../shared/backends/opensearch/search-index.js';
 import { Server } from '../../shared/backends/opensearch/server.js';
 import { randomId, SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
@@ -30,6 +31,41 @@ test('a prefix that is too wide for a phrase is refused, not cut short', async (
   const ask = (ftext) => runQuery(backends, [SYSTEM_COMMUNITY], { qt: [{ ftext }] });
   expect((await ask('a-b14*')).stats.found).toBe(1);
   await expect(ask('a-b*')).rejects.toThrow('make it longer');
+});
+
+test('an index of an older mapping gives up its alias, and is deleted', async () => {
+  const server = new Server(SERVER);
+  const alias = `test-${randomId()}`;
+  await server.request('PUT', `/${alias}-v1`, { aliases: { [alias]: {} } });
+  const index = new OpenSearchIndex(server, alias);
+  expect(await index.ensureExists()).toBe(await index.ensureExists());
+  expect(Object.keys(await server.request('GET', `/${alias}*/_alias`))).toEqual([`${alias}-v${MAPPING_VERSION}`]);
+});
+
+test('Serverless gets signed requests, and only those that it has', async () => {
+  const calls = new Set();
+  const proxy = createServer(async (request, response) => {
+    const { method, url, headers } = request;
+    const scope = /Credential=(\w+)\/\d+\/([^,]+)/.exec(headers.authorization)?.slice(1).join(' ');
+    calls.add(`${method} ${/_[a-z]+/.exec(url.split('?')[0]) ?? 'index'} as ${scope}`);
+    const body = (await text(request)) || undefined;
+    const reply = await fetch(SERVER + url, { method, body, headers: { 'content-type': 'application/json' } });
+    response.writeHead(reply.status, { 'content-type': 'application/json' }).end(await reply.text());
+  });
+  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+  afterFile(() => proxy.close().closeAllConnections());
+  const getCredentials = async () => ({ accessKeyId: 'KEY', secretAccessKey: 'secret' });
+  const server = new Server(`http://127.0.0.1:${proxy.address().port}`, {
+    service: 'aoss',
+    region: 'eu-west-1',
+    getCredentials,
+  });
+  const backends = { ...(await temporaryBackends()), index: new OpenSearchIndex(server, `test-${randomId()}`) };
+  await backends.index.ensureExists();
+  await store(backends, [{ title: 'quince' }]);
+  expect((await runQuery(backends, [SYSTEM_COMMUNITY], { qt: [{ ftext: 'quince' }] })).stats.found).toBe(1);
+  const expected = ['GET _settings', 'PUT index', 'POST _aliases', 'POST _bulk', 'POST _search'];
+  expect([...calls]).toEqual(expected.map((call) => `${call} as KEY eu-west-1/aoss/aws4_request`));
 });
 
 describe('bulks', () => {

@@ -4,7 +4,8 @@ export default defineConfig({
   test: {
     include: ['test/cloud/*.test.ts'],
     globalSetup: 'test/cloud/services.ts',
+    silent: 'passed-only',
     testTimeout: 120_000,
-    hookTimeout: 120_000,
+    hookTimeout: 300_000,
   },
 });

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { resolve } from 'node:path';
+import { eventually } from './eventually.js';
 import { afterFile, temporaryFolder, writeInto } from './folders.js';
 
 /** A folder to run the built command in. */
@@ -23,5 +24,10 @@ export function workspace(environment = {}) {
     const { code, stdout } = await run(...args, '--json');
     return { code, ...JSON.parse(stdout) };
   }
-  return { folder, start, run, json, write: (name, content) => writeInto(folder, name, content) };
+  /** Starts `serve`, and gives its origin. */
+  async function serve() {
+    const { output } = start('serve', '--port', '0');
+    return eventually(() => /Listening on (\S+)\s/.exec(output.stdout)[1]);
+  }
+  return { folder, serve, start, run, json, write: (name, content) => writeInto(folder, name, content) };
 }

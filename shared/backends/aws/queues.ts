@@ -16,7 +16,7 @@ const ATTEMPTS = 6;
 
 /** SQS queues, by URL. */
 export class Queues {
-  readonly #client = new SQSClient(CLIENT_SETTINGS);
+  readonly #client = new SQSClient({ ...CLIENT_SETTINGS, useQueueUrlAsEndpoint: false });
 
   async send(QueueUrl: string, bodies: string[]): Promise<void> {
     await pMap(inChunks(bodies, BATCH_MESSAGES), (batch) => this.#sendBatch(QueueUrl, batch), { concurrency: 10 });

@@ -13,6 +13,11 @@ export function catalogContract(open) {
     expect(await catalog.get('p', [])).toEqual([]);
   });
 
+  test('finds nothing under a key that is empty or far too long', async () => {
+    const { catalog } = await open();
+    expect(await catalog.get('p', ['', 'x'.repeat(5000)])).toEqual([undefined, undefined]);
+  });
+
   test('writes only if the item is as expected', async () => {
     const { catalog } = await open();
     const first = await catalog.put('p', 'a', 1, null);

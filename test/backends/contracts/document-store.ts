@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
+import { pages } from '../../../shared/backends/ports.js';
 import { entryOf, makeDocument, storedDocuments } from '../../support/backends.js';
 
 export function documentStoreContract(open) {
@@ -34,6 +35,19 @@ export function documentStoreContract(open) {
     expect(await documents.put([entryOf(document)])).toEqual([document._id]);
     expect(await documents.put([entryOf(document, 2)])).toEqual([document._id]);
     expect((await documents.get([document._id])).get(document._id)).toEqual(deletion);
+  });
+
+  test('scans in shards that together hold every entry once', async () => {
+    const { documents } = await open();
+    const entries = Array.from({ length: 60 }, () => entryOf(makeDocument()));
+    await documents.put(entries);
+    const shards = [[], [], []];
+    for (const [index, ids] of shards.entries()) {
+      for await (const page of pages((after) => documents.scan(after, { index, of: 3 })))
+        ids.push(...page.map(({ id }) => id));
+    }
+    expect(shards.flat().sort()).toEqual(entries.map(({ id }) => id).sort());
+    expect(shards.every((ids) => ids.length > 0)).toBe(true);
   });
 
   test('reads and scans more entries than fit a page, each once', async () => {

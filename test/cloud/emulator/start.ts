@@ -40,6 +40,7 @@ export async function startEmulator(folder, openSearchUrl) {
     AWS_SHARED_CREDENTIALS_FILE: '/dev/null',
     AWS_CA_BUNDLE: certificate,
     NODE_EXTRA_CA_CERTS: certificate,
+    AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
     CDK_DISABLE_CLI_TELEMETRY: 'true',
     CDK_DISABLE_VERSION_CHECK: '1',
   };

@@ -1,0 +1,50 @@
+import { execFile } from 'node:child_process';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
+import { readSecret } from '../../shared/backends/aws/secrets.js';
+import { workspace } from '../support/cli.js';
+import { temporaryFolder } from '../support/folders.js';
+import { bucketAt } from './aws.js';
+
+/** Runs what `npm run deploy` runs, against the emulator. */
+export async function deploy(settings) {
+  const options = [
+    '--require-approval',
+    'never',
+    '--output',
+    join(temporaryFolder(), 'out'),
+    '--context',
+    `windrow=${JSON.stringify(settings)}`,
+  ];
+  // A custom resource that fails would hang it.
+  const { stdout } = await promisify(execFile)(process.execPath, ['dist/infra/deploy.js', ...options], {
+    timeout: 280_000,
+    maxBuffer: 2 ** 26,
+  });
+  const { Stacks } = await new CloudFormationClient().send(
+    new DescribeStacksCommand({ StackName: `${settings.name}-api` }),
+  );
+  const outputs = Object.fromEntries(Stacks[0].Outputs.map(({ OutputKey, OutputValue }) => [OutputKey, OutputValue]));
+  const key = await readSecret(outputs.AdminKeySecret);
+  // The emulator's other address for the gateway, which needs no name look-up.
+  const origin = `${process.env.AWS_ENDPOINT_URL}/_aws/execute-api/${new URL(outputs.ApiUrl).hostname.split('.')[0]}`;
+  const send = (path, init) =>
+    fetch(`${origin}/api${path}`, { ...init, headers: { authorization: `Bearer ${key}`, ...init?.headers } });
+  return {
+    printed: stdout,
+    outputs,
+    origin,
+    resources: JSON.parse(outputs.Resources),
+    drop: bucketAt(new URL(outputs.DropFolder).host),
+    cli: workspace({ WINDROW_STACK: settings.name }),
+    send,
+    call: async (path, body) =>
+      (
+        await send(
+          path,
+          body && { method: 'POST', body: JSON.stringify(body), headers: { 'content-type': 'application/json' } },
+        )
+      ).json(),
+  };
+}

@@ -1,0 +1,136 @@
+import { CloudFormationClient, CreateStackCommand } from '@aws-sdk/client-cloudformation';
+import { InvokeCommand, LambdaClient, ListFunctionsCommand } from '@aws-sdk/client-lambda';
+import { DescribeExecutionCommand, SFNClient } from '@aws-sdk/client-sfn';
+import { SendMessageCommand } from '@aws-sdk/client-sqs';
+import { beforeAll, expect, test } from 'vitest';
+import { randomId } from '../../shared/model/ids.js';
+import { eventually } from '../support/eventually.js';
+import { sourceAt } from '../support/harvest.js';
+import { makeBucket, sampleEvent, sqs } from './aws.js';
+import { deploy } from './deployment.js';
+
+const name = `w${randomId().slice(0, 8)}`;
+const PORTS = { entities: [{ disambiguated_name: '$metadata.csv.port', type: 'Port' }] };
+const arrivals = (count, word) =>
+  `ship,port\n${Array.from({ length: count }, (_, n) => `${word} ${n},port ${n % 6}\n`).join('')}`;
+let stack;
+
+const found = async (ftext) => (await stack.call('/knowledge/document/query/*', { qt: [{ ftext }] })).stats.found;
+const definition = (key, url, more) =>
+  stack.cli.write(`${key}.json`, { ...sourceAt(url, { detect: true }, PORTS), key, ...more });
+
+beforeAll(async () => {
+  const archive = await makeBucket();
+  await archive.put('2025/arrivals.csv', arrivals(12, 'ketch'));
+  stack = await deploy({ name, search: { scheme: 'http' }, buckets: [archive.name], shardMiB: 0.002 });
+  // Saved now, so that the other tests run while it waits for the scheduler's minute.
+  await stack.cli.run('source', 'save', definition('archive', archive.url, { searchCycle_secs: 3600 }));
+});
+
+test('deploying prints the API and the drop folder, and the API wants a key', async () => {
+  expect(stack.printed).toContain(`API:          ${stack.outputs.ApiUrl}/api\nDrop folder:  ${stack.drop.url}`);
+  expect((await fetch(`${stack.origin}/api/knowledge/document/query/*`)).status).toBe(401);
+});
+
+test("a dropped file's documents are found through the API, in the admin's Inbox", async () => {
+  await stack.drop.put('new files/a b+c%20é.csv', arrivals(3, 'sloop'));
+  await eventually(async () => expect(await found('sloop')).toBe(3), 60);
+  expect((await stack.cli.json('query', 'sloop', '--community', 'Inbox')).data[0].sourceUrl).toBe(
+    `${stack.drop.url}new%20files/a%20b%2Bc%2520%C3%A9.csv`,
+  );
+  expect((await stack.cli.json('query', 'sloop')).stats.found).toBe(0);
+});
+
+test("harvest --stack has the deployment's harvesters share a large object", async () => {
+  const source = definition('large', `${stack.drop.url}large/`, { searchCycle_secs: -1 });
+  await stack.cli.run('source', 'save', source);
+  await stack.drop.put('large/a.csv', arrivals(400, 'barque'));
+  expect(await stack.cli.json('harvest', '--source', source)).toMatchObject({
+    code: 0,
+    added: 400,
+    files: { read: 1 },
+  });
+  expect(await found('barque')).toBe(400);
+});
+
+test("harvest --stack sends a laptop's files to the deployment", async () => {
+  const path = stack.cli.write('local.csv', arrivals(5, 'yawl'));
+  expect(await stack.cli.json('harvest', path)).toMatchObject({ code: 0, added: 5 });
+  expect(await found('yawl')).toBe(5);
+  expect(await stack.cli.run('query', '--stack', 'absent')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('no Windrow deployment'),
+  });
+});
+
+test("the query function's role is denied a write", async () => {
+  const lambda = new LambdaClient();
+  const { Functions } = await lambda.send(new ListFunctionsCommand({ MaxItems: 1000 }));
+  const { Role } = Functions.find(({ FunctionName }) => FunctionName.startsWith(`${name}-api-queryapi`));
+  const ZipFile = `
+import boto3
+def handler(event, context):
+    def outcome(call, **request):
+        try: return call(**request) and 'allowed'
+        except Exception as error: return error.response['Error']['Code']
+    dynamo, s3 = boto3.client('dynamodb'), boto3.client('s3')
+    return [
+        outcome(dynamo.scan, TableName=event['documentsTable'], Limit=1) ,
+        outcome(dynamo.put_item, TableName=event['documentsTable'], Item={'id': {'S': 'x'}}),
+        outcome(s3.put_object, Bucket=event['dataBucket'], Key='bodies/x', Body=b'x')]`;
+  const Properties = {
+    FunctionName: `${name}-probe`,
+    Role,
+    Runtime: 'python3.12',
+    Handler: 'index.handler',
+    Timeout: 60,
+    Code: { ZipFile },
+  };
+  const TemplateBody = JSON.stringify({ Resources: { Probe: { Type: 'AWS::Lambda::Function', Properties } } });
+  await new CloudFormationClient().send(new CreateStackCommand({ StackName: `${name}-probe`, TemplateBody }));
+  const { Payload } = await eventually(() =>
+    lambda.send(new InvokeCommand({ FunctionName: `${name}-probe`, Payload: stack.outputs.Resources })),
+  );
+  expect(JSON.parse(Payload.transformToString())).toEqual(['allowed', 'AccessDeniedException', 'AccessDenied']);
+});
+
+test('a dead letter is replayed', async () => {
+  await stack.cli.run('source', 'save', definition('late', `${stack.drop.url}late/`, { searchCycle_secs: -1 }));
+  await stack.drop.put('late/a.csv', arrivals(2, 'dhow'));
+  const MessageBody = sampleEvent('drop-folder')
+    .Records[0].body.replace('windrow-drop', stack.drop.name)
+    .replace(/in\/[^"]*/, 'late/a.csv');
+  await sqs.send(new SendMessageCommand({ QueueUrl: stack.resources.queues.drop.deadLettersUrl, MessageBody }));
+  await stack.cli.run('source', 'resume', 'late');
+  expect(await stack.cli.json('admin', 'replay')).toEqual({ code: 0, drop: 1, plan: 0, file: 0 });
+  await eventually(async () => expect(await found('dhow')).toBe(2), 60);
+});
+
+test('a source that falls due is harvested with nobody asking', async () => {
+  await eventually(async () => {
+    const sources = JSON.parse((await stack.cli.run('source', 'list', '--json')).stdout);
+    expect(sources.find(({ key }) => key === 'archive').harvest).toMatchObject({
+      harvest_status: 'success',
+      doccount: 12,
+    });
+  }, 100);
+  expect(await found('ketch')).toBe(12);
+});
+
+test('the recount runs as a state machine, from the API and the command line', async () => {
+  const { data } = await stack.call('/admin/recount', {});
+  const executionArn = `${stack.resources.workflow.replace(':stateMachine:', ':execution:')}:${data._id}`;
+  await eventually(
+    async () =>
+      expect((await new SFNClient().send(new DescribeExecutionCommand({ executionArn }))).status).toBe('SUCCEEDED'),
+    60,
+  );
+  const counts = { documents: await found('*'), entities: 6 };
+  expect((await stack.call(`/admin/runs/${data._id}`)).data).toMatchObject({ state: 'succeeded', shards: 4, counts });
+  expect(await stack.cli.json('admin', 'recount')).toMatchObject({ code: 0, counts });
+  const features = (await stack.cli.run('admin', 'features')).stdout
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  expect(features.find(({ index }) => index === 'port 0/port').doccount).toBe(67 + 2 + 1);
+});
