@@ -6,7 +6,7 @@ import { InvalidInput, messageOf } from '../shared/model/errors.js';
 import { parseJsonBytes } from '../shared/model/json.js';
 import { isObject } from '../shared/model/objects.js';
 
-const HAS_SCHEME = /^[a-z][a-z\d+.-]+:\//i;
+const HAS_SCHEME = /^([a-z][a-z\d+.-]+:\/|upload:)/i;
 
 export interface SourceOptions {
   source?: string;

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import { Argument, Command } from 'commander';
-import { QUEUE_NAMES } from '../shared/backends/aws/resources.js';
+import { Command } from 'commander';
+import { addAdminCommands, addCommunityCommands, addSourceCommands, addUserCommands } from './management.js';
 import { collect, examples, leaf, wholeNumber } from './options.js';
 
 /** Each command is imported when it runs, so a query loads nothing that a harvest needs. */
@@ -67,38 +67,8 @@ export function createProgram(): Command {
     .action(async (options) => (await import('./commands/serve.js')).serve(options));
 
   addSourceCommands(program.command('source').description('Manage saved sources'));
+  addUserCommands(program.command('user').description('Manage people'));
+  addCommunityCommands(program.command('community').description('Manage communities'));
   addAdminCommands(program.command('admin').description('Look after an installation'));
   return program;
-}
-
-function addSourceCommands(group: Command): void {
-  const load = () => import('./commands/source.js');
-  leaf(group, 'save <file>', 'Save a definition, for the scheduler to harvest')
-    .option('--community <id or name>', 'whose documents they are (default: the system community)')
-    .option('--json', 'print the result as JSON')
-    .action(async (file, options) => (await load()).save(file, options));
-  leaf(group, 'list', "Show each source's status")
-    .option('--community <id or name>', 'only its sources')
-    .option('--json', 'print the result as JSON')
-    .action(async (options) => (await load()).list(options));
-  leaf(group, 'suspend <key>', 'Stop harvesting a source on schedule').action(async (key, options) =>
-    (await load()).suspend(key, true, options),
-  );
-  leaf(group, 'resume <key>', 'Harvest a suspended source again').action(async (key, options) =>
-    (await load()).suspend(key, false, options),
-  );
-}
-
-function addAdminCommands(group: Command): void {
-  const load = () => import('./commands/admin.js');
-  leaf(group, 'recount', 'Count entities and associations afresh from the documents')
-    .option('--json', 'print the result as JSON')
-    .action(async (options) => (await load()).recount(options));
-  leaf(group, 'features', 'Print what the last recount found, as JSON Lines')
-    .option('--community <id or name>', 'whose (default: the system community)')
-    .action(async (options) => (await load()).features(options));
-  leaf(group, 'replay', "Send a deployment's dead letters back to their queues")
-    .addArgument(new Argument('[queue]', 'only this one').choices(QUEUE_NAMES))
-    .option('--json', 'print the result as JSON')
-    .action(async (queue, options) => (await load()).replay(queue, options));
 }

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Source } from '../shared/access/sources.js';
+import type { Backends } from '../shared/backends/ports.js';
 import { Harvester } from '../shared/harvest/cycle/harvester.js';
-import { latestRuns, type Reread } from '../shared/harvest/cycle/ledger.js';
-import { type RunReport, reportRun, startHarvest } from '../shared/harvest/cycle/runs.js';
+import { latestRuns } from '../shared/harvest/cycle/ledger.js';
+import { type RunReport, reportRun } from '../shared/harvest/cycle/runs.js';
 import type { Connection } from './connection.js';
 import { reportProblems } from './problems.js';
 import { ProgressLine } from './progress.js';
@@ -10,17 +11,14 @@ import { complain, counted, paint, printable } from './terminal.js';
 
 const POLL_MILLIS = 1000;
 
-export interface RereadOptions {
-  retry?: boolean;
-  force?: boolean;
-}
+/** Gives the number of the run. */
+export type Start = (backends: Backends, sourceKey: string) => Promise<number>;
 
-/** Harvests a saved source to the end, here or on a deployment's workers, and tells what went wrong. */
-export async function runHarvest(connection: Connection, source: Source, options: RereadOptions): Promise<RunReport> {
+/** Sees a run through, here or on a deployment's workers, and tells what went wrong. */
+export async function performRun(connection: Connection, source: Source, start: Start): Promise<RunReport> {
   const local = connection.localWork(source.url);
   const { backends } = local ?? connection;
-  const reread: Reread | undefined = options.force ? 'all' : options.retry ? 'failed' : undefined;
-  const run = await startHarvest(backends, source.key, reread);
+  const run = await start(backends, source.key);
   if (local) {
     const progress = new ProgressLine(process.stderr);
     const harvester = new Harvester(backends, (latest) => progress.show(latest));

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { InvalidInput, messageOf } from '../shared/model/errors.js';
+import { InvalidInput, messageOf, NotFound } from '../shared/model/errors.js';
 import { createProgram } from './program.js';
 import { complain } from './terminal.js';
 
@@ -19,6 +19,6 @@ try {
   else {
     complain('error', messageOf(error));
     if (process.env.WINDROW_DEBUG) console.error(error);
-    process.exitCode = error instanceof InvalidInput ? 2 : 1;
+    process.exitCode = error instanceof InvalidInput || error instanceof NotFound ? 2 : 1;
   }
 }

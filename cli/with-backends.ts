@@ -1,4 +1,4 @@
-import { Directory } from '../shared/access/directory.js';
+import { Directory, isPersonal } from '../shared/access/directory.js';
 import { catchUp } from '../shared/backends/catch-up.js';
 import type { Backends } from '../shared/backends/ports.js';
 import { InvalidInput } from '../shared/model/errors.js';
@@ -38,7 +38,7 @@ async function findCommunity(directory: Directory, idOrName?: string): Promise<s
   const names: string[] = [];
   for await (const { value } of directory.communities.all()) {
     if (value._id === idOrName || value.name.toLowerCase() === idOrName.toLowerCase()) return value._id;
-    names.push(value.name);
+    if (!isPersonal(value)) names.push(value.name);
   }
   throw new InvalidInput(`--community: none has the id or name "${idOrName}"; there is ${names.join(', ')}`);
 }

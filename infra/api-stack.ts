@@ -25,13 +25,18 @@ export class ApiStack extends Stack {
       timeout: TIMEOUT,
       memorySize: 1769,
     });
+    // Any request renews its login.
+    query.allow(['dynamodb:PutItem'], [data.catalog.tableArn], {
+      'ForAllValues:StringLike': { 'dynamodb:LeadingKeys': ['logins/*'] },
+    });
     const admin = new WindrowFunction(this, 'admin-api', {
       data,
       needs: {
         catalog: 'write',
         documents: 'read',
         search: 'read',
-        blobs: { replies: 'write' },
+        blobs: { replies: 'write', shares: 'write', staging: 'write', uploads: 'write' },
+        mail: true,
         sourceFiles: 'read',
         sendsTo: ['plan', 'file'],
         secretKey: true,

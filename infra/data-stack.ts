@@ -50,7 +50,7 @@ export class DataStack extends Stack {
       cors: [{ allowedOrigins: ['*'], allowedMethods: [HttpMethods.GET, HttpMethods.PUT], allowedHeaders: ['*'] }],
       lifecycleRules: [
         { noncurrentVersionExpiration: RECOVERY, expiredObjectDeleteMarker: true },
-        ...Object.entries({ 'replies/': 1, 'scratch/': 7 }).map(([prefix, days]) => ({
+        ...Object.entries({ 'replies/': 1, 'staging/': 1, 'scratch/': 7 }).map(([prefix, days]) => ({
           prefix,
           expiration: Duration.days(days),
           noncurrentVersionExpiration: Duration.days(1),

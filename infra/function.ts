@@ -27,6 +27,8 @@ export interface Needs {
   sourceFiles?: Access;
   sendsTo?: QueueName[];
   secretKey?: boolean;
+  /** Granted only if the settings have an address to send from. */
+  mail?: boolean;
 }
 
 export interface FunctionProps {
@@ -85,7 +87,10 @@ export class WindrowFunction extends Construct {
     this.#role.addToPolicy(new PolicyStatement({ actions, resources, conditions }));
   }
 
-  #grant(name: FunctionName, { catalog, documents, search, blobs, sourceFiles, sendsTo = [], secretKey }: Needs): void {
+  #grant(
+    name: FunctionName,
+    { catalog, documents, search, blobs, sourceFiles, sendsTo = [], secretKey, mail }: Needs,
+  ): void {
     const data = this.#data;
     const orWrite = (access: Access, reads: string[], writes: string[]): string[] =>
       access === 'write' ? [...reads, ...writes] : reads;
@@ -126,8 +131,13 @@ export class WindrowFunction extends Construct {
         sendsTo.map((queue) => data.queues[queue].queue.queueArn),
       );
     if (secretKey) this.allow(['secretsmanager:GetSecretValue'], [data.resources.secretKeyArn]);
+    const { mailFrom } = data.settings;
+    if (mail && mailFrom) {
+      const identities = Stack.of(this).formatArn({ service: 'ses', resource: 'identity', resourceName: '*' });
+      this.allow(['ses:SendEmail'], [identities], { StringEquals: { 'ses:FromAddress': mailFrom } });
+    }
     accept(this.#role, {
-      IAM5: "A wildcard stands only for the objects of one bucket or folder, the index's versions, or sending to a queue.",
+      IAM5: "A wildcard stands only for the objects of one bucket or folder, the index's versions, sending to a queue, or whichever identity vouches for the one sender.",
     });
   }
 }

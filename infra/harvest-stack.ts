@@ -34,7 +34,14 @@ export class HarvestStack extends Stack {
     // One unit an invocation, since a unit may take all of it.
     new WindrowFunction(this, 'planner', {
       data,
-      needs: { catalog: 'write', search: 'write', sourceFiles: 'read', sendsTo: ['plan', 'file'], secretKey: true },
+      needs: {
+        catalog: 'write',
+        search: 'write',
+        sourceFiles: 'read',
+        blobs: { uploads: 'write' },
+        sendsTo: ['plan', 'file'],
+        secretKey: true,
+      },
       timeout: data.queues.plan.timeout,
       memorySize: 1024,
       feedsItself: true,
@@ -47,6 +54,7 @@ export class HarvestStack extends Stack {
         documents: 'write',
         search: 'write',
         sourceFiles: 'write',
+        blobs: { uploads: 'write' },
         sendsTo: ['file'],
         secretKey: true,
       },

@@ -1,12 +1,13 @@
+import { startHarvest } from '../../shared/harvest/cycle/runs.js';
 import { saveSource } from '../../shared/harvest/source/save.js';
 import { definitionFrom, type SourceOptions } from '../input.js';
-import { describeRun, type RereadOptions, runHarvest } from '../run-harvest.js';
+import { describeRun, performRun } from '../run-harvest.js';
 import { complain, print, printJson } from '../terminal.js';
 import { type CommonOptions, withBackends } from '../with-backends.js';
 
 export async function harvest(
   path: string | undefined,
-  options: CommonOptions & SourceOptions & RereadOptions,
+  options: CommonOptions & SourceOptions & { retry?: boolean; force?: boolean },
 ): Promise<void> {
   const definition = definitionFrom(path, options);
   if (options.printSource) return printJson(definition);
@@ -16,7 +17,8 @@ export async function harvest(
     const { source, warnings, changed } = await saveSource(backends, definition, communityId);
     for (const warning of warnings) complain('warning', warning);
 
-    const report = await runHarvest(connection, source, options);
+    const reread = options.force ? 'all' : options.retry ? 'failed' : undefined;
+    const report = await performRun(connection, source, (workers, key) => startHarvest(workers, key, reread));
     if (changed && report.files.unchanged > 0) {
       complain('warning', 'the definition has changed, but unchanged files were not read again: use --force');
     }

@@ -1,10 +1,34 @@
-import { getSource, sourceTable } from '../../shared/access/sources.js';
+import { createReadStream, statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { getSource, listSources, type Source } from '../../shared/access/sources.js';
+import { sourceViews } from '../../shared/api/views.js';
+import type { Backends } from '../../shared/backends/ports.js';
+import { failuresOf, runsOf } from '../../shared/harvest/cycle/history.js';
+import { startHarvest, startPurge, startRetry } from '../../shared/harvest/cycle/runs.js';
+import { Uploads } from '../../shared/harvest/locations/uploads.js';
+import { approveSource } from '../../shared/harvest/source/approval.js';
 import { setSuspended } from '../../shared/harvest/source/cycle.js';
+import { deleteSource } from '../../shared/harvest/source/delete.js';
 import { saveSource } from '../../shared/harvest/source/save.js';
 import { type SourceState, statesOf } from '../../shared/harvest/source/state.js';
+import type { Failure } from '../../shared/harvest/tally.js';
+import { isoSeconds } from '../../shared/model/dates.js';
+import { Conflict, InvalidInput } from '../../shared/model/errors.js';
+import type { Connection } from '../connection.js';
 import { definitionFrom } from '../input.js';
+import { describeRun, performRun, type Start } from '../run-harvest.js';
 import { complain, print, printable, printJson, table } from '../terminal.js';
 import { type CommonOptions, withBackends } from '../with-backends.js';
+
+function withSource<T>(
+  key: string,
+  options: CommonOptions,
+  use: (backends: Backends, source: Source, connection: Connection) => Promise<T>,
+): Promise<T> {
+  return withBackends(options, async (backends, _, connection) =>
+    use(backends, await getSource(backends, key), connection),
+  );
+}
 
 export async function save(file: string, options: CommonOptions): Promise<void> {
   const definition = definitionFrom(undefined, { source: file });
@@ -16,11 +40,16 @@ export async function save(file: string, options: CommonOptions): Promise<void> 
 
 export async function list(options: CommonOptions): Promise<void> {
   const rows = await withBackends(options, async (backends, communityId) => {
-    const sources = (await sourceTable(backends).values()).filter(
+    const sources = (await listSources(backends)).filter(
       (source) => !options.community || source.communityId === communityId,
     );
     const states = await statesOf(backends, sources);
-    return sources.map(({ key, url }, at) => ({ key, url, ...(states[at] as SourceState) }));
+    return sources.map(({ key, url, isPending }, at) => ({
+      key,
+      url,
+      isApproved: !isPending,
+      ...(states[at] as SourceState),
+    }));
   });
   if (options.json) return printJson(rows);
   const cells = rows.map((row) => [
@@ -32,16 +61,101 @@ export async function list(options: CommonOptions): Promise<void> {
   print(...table(['source', 'status', 'documents', 'last harvest'], cells));
 }
 
-function conditionOf({ harvest, harvestBadSource, searchCycle_secs = 0 }: SourceState): string {
+function conditionOf({
+  harvest,
+  isApproved,
+  harvestBadSource,
+  searchCycle_secs = 0,
+}: SourceState & { isApproved: boolean }): string {
   const notes = [
     harvest?.harvest_status ?? 'new',
+    !isApproved && 'pending',
     harvestBadSource && 'quarantined',
     searchCycle_secs < 0 && 'suspended',
   ];
   return notes.filter(Boolean).join(', ');
 }
 
+export async function show(key: string, options: CommonOptions): Promise<void> {
+  printJson((await withSource(key, options, (backends, source) => sourceViews(backends, 'admin', [source])))[0]);
+}
+
 export async function suspend(key: string, wanted: boolean, options: CommonOptions): Promise<void> {
-  await withBackends(options, async (backends) => setSuspended(backends, (await getSource(backends, key)).key, wanted));
+  await withSource(key, options, (backends, source) => setSuspended(backends, source.key, wanted));
   print(`${wanted ? 'Suspended' : 'Resumed'} ${printable(key)}`);
+}
+
+export async function approve(key: string, options: CommonOptions): Promise<void> {
+  await withSource(key, options, approveSource);
+  print(`Approved ${printable(key)}`);
+}
+
+/** Runs to the end, and shows the report. */
+async function run(
+  key: string,
+  options: CommonOptions,
+  start: Start,
+  before?: (backends: Backends, source: Source) => Promise<void>,
+): Promise<void> {
+  const started = performance.now();
+  const report = await withSource(key, options, async (backends, source, connection) => {
+    if (source.isPending && start !== startPurge) throw new Conflict('the source awaits approval');
+    await before?.(backends, source);
+    return performRun(connection, source, start);
+  });
+  if (options.json) printJson(report);
+  else print(...describeRun(report, (performance.now() - started) / 1000));
+}
+
+export function harvest(key: string, options: CommonOptions & { force?: boolean }): Promise<void> {
+  return run(key, options, (backends, own) => startHarvest(backends, own, options.force ? 'all' : undefined));
+}
+
+export function retry(key: string, options: CommonOptions): Promise<void> {
+  return run(key, options, startRetry);
+}
+
+export function upload(key: string, paths: string[], options: CommonOptions): Promise<void> {
+  const missing = paths.find((path) => !statSync(path, { throwIfNoEntry: false })?.isFile());
+  if (missing) throw new InvalidInput(`${missing}: is not a file`);
+  return run(key, options, startHarvest, async (backends, source) => {
+    for (const path of paths) {
+      await new Uploads(backends, source).add(basename(path), async (blob) => {
+        await backends.blobs.put(blob, createReadStream(path));
+        return (await backends.blobs.size(blob)) ?? 0;
+      });
+    }
+  });
+}
+
+export async function remove(key: string, options: CommonOptions & { documents?: boolean }): Promise<void> {
+  if (options.documents) return run(key, options, startPurge);
+  await withSource(key, options, (_, source, connection) => performRun(connection, source, deleteSource));
+  print(`Deleted ${printable(key)} and its documents`);
+}
+
+export async function runs(key: string, options: CommonOptions): Promise<void> {
+  const found = await withSource(key, options, (backends, source) => runsOf(backends, source.key));
+  if (options.json) return printJson(found);
+  const cells = found.map(({ run, started, finished, waiting, added, updated, deleted, failures }) => [
+    run,
+    isoSeconds(started),
+    finished ? `${((finished - started) / 1000).toFixed(1)} s` : `${waiting} files to go`,
+    ...[added, updated, deleted, failures],
+  ]);
+  print(...table(['run', 'started', 'took', 'added', 'updated', 'deleted', 'failures'], cells));
+}
+
+export async function failures(key: string, options: CommonOptions): Promise<void> {
+  const found: Failure[] = [];
+  await withSource(key, options, async (backends, source) => {
+    let after: string | undefined;
+    do {
+      const page = await failuresOf(backends, source.key, after);
+      found.push(...page.failures);
+      after = page.next;
+    } while (after);
+  });
+  if (options.json) printJson(found);
+  else print(found.map(({ url, reason }) => printable(`${url}: ${reason}`)).join('\n') || 'No failures');
 }

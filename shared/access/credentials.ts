@@ -1,6 +1,7 @@
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
-import type { Json } from '../model/document.js';
-import { WindrowError } from '../model/errors.js';
+import type { Json, JsonObject } from '../model/document.js';
+import { InvalidInput, WindrowError } from '../model/errors.js';
+import { isObject } from '../model/objects.js';
 
 const CIPHER = 'aes-256-gcm';
 
@@ -37,4 +38,47 @@ async function mapPasswords(
   if (!json.includes('"password"')) return definition;
   const key = await secretKey();
   return JSON.parse(JSON.stringify(definition, (name, value) => (name === 'password' ? change(value, key) : value)));
+}
+
+/** What a password is read back as. */
+const HIDDEN = '********';
+
+export function hidePasswords(definition: Json): Json {
+  return JSON.parse(JSON.stringify(definition, (name, value) => (name === 'password' ? HIDDEN : value)));
+}
+
+/**
+ * Puts back the passwords that were hidden in `edited`, from `known`, in which they are open. A password is kept only for
+ * the same user name and the same hosts, or an editor could have it sent to a server of their own.
+ */
+export function restorePasswords(edited: Json, known: Json = null): Json {
+  const passwords = new Map<string, Json | undefined>();
+  const placeOf = (name: string, { username }: JsonObject): string => JSON.stringify([name, username]);
+  const hasPassword = (value: unknown): value is JsonObject => isObject(value) && value.password !== undefined;
+  if (hostsIn(edited) === hostsIn(known)) {
+    JSON.stringify(known, (name, value) => {
+      if (hasPassword(value)) passwords.set(placeOf(name, value), value.password);
+      return value;
+    });
+  }
+  return JSON.parse(
+    JSON.stringify(edited, (name, value) => {
+      if (!hasPassword(value) || value.password !== HIDDEN) return value;
+      const password = passwords.get(placeOf(name, value));
+      if (password !== undefined) return { ...value, password };
+      throw new InvalidInput(
+        `${name}.password: give it again, since it is not kept when the user name or a host changes`,
+      );
+    }),
+  );
+}
+
+function hostsIn(definition: Json): string {
+  const hosts = new Set<string>();
+  JSON.stringify(isObject(definition) ? definition.processingPipeline : null, (name, value) => {
+    if (/^(url|hostname|port|proxyOverride)$/.test(name))
+      hosts.add(/^[^/]*(\/\/[^/]*)?/.exec(String(value))?.[0] ?? '');
+    return value;
+  });
+  return [...hosts].sort().join(' ');
 }

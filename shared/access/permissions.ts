@@ -1,42 +1,146 @@
-import { Forbidden, InvalidInput } from '../model/errors.js';
-import { isId } from '../model/ids.js';
+import { Forbidden, ForeignCommunity, InvalidInput } from '../model/errors.js';
+import { isId, SYSTEM_COMMUNITY } from '../model/ids.js';
 import { javaRegex } from '../model/java-regex.js';
 import { LIMITS } from '../model/limits.js';
+import { isWithin } from '../model/s3-url.js';
 import { testInTime } from '../model/watchdog.js';
-import type { Directory, Person } from './directory.js';
+import { attributeOf } from './attributes.js';
+import type { Caller } from './caller.js';
+import type { Community, Directory, Person, Role } from './directory.js';
+import type { Share } from './shares.js';
+import { ownerOf, type Source } from './sources.js';
 
 // The one place that decides who may do what.
 
-export function mayRead(person: Person, communityId: string): boolean {
-  return person.accountType === 'admin' || person.communityIds.includes(communityId);
+/** `action` finishes the sentence "You may not". */
+export function demand(isAllowed: boolean, action: string): void {
+  if (!isAllowed) throw new Forbidden(`You may not ${action}`);
 }
 
-export function checkMayHarvest(person: Person, url: string): void {
-  if (person.accountType !== 'admin') throw new Forbidden(`only an admin may read ${url.split(':')[0]}: URLs`);
-}
-
-export function checkIsAdmin(person: Person): void {
-  if (person.accountType !== 'admin') throw new Forbidden('only an admin may do this');
-}
+// Communities
 
 /** Resolves a comma list of ids, `*` for all the caller's communities, or `*regex` for those of them so named. */
-export async function readableCommunities(directory: Directory, person: Person, selector: string): Promise<string[]> {
+export async function readableCommunities(directory: Directory, caller: Caller, selector: string): Promise<string[]> {
   // Old clients also spell the star as any other character below `0`.
-  if (selector < '0') return ownCommunitiesNamed(directory, person, selector.slice(1));
+  if (selector < '0') return ownCommunitiesNamed(caller, selector.slice(1));
   const ids = [...new Set(selector.split(',').map((id) => id.trim()))];
   const isValid =
-    ids.every((id) => isId(id) && mayRead(person, id)) && (await directory.communities.items(ids)).every(Boolean);
-  if (!isValid) throw new Forbidden('The community ids are not valid for this user');
+    ids.every((id) => isId(id) && caller.is('member', id)) && (await directory.communities.items(ids)).every(Boolean);
+  if (!isValid) throw new ForeignCommunity();
   return ids;
 }
 
-async function ownCommunitiesNamed(directory: Directory, { communityIds }: Person, pattern: string): Promise<string[]> {
-  if (pattern === '') return communityIds;
-  const regex = javaRegex(pattern, { ignoreCase: true });
-  const communities = await directory.communities.items(communityIds);
-  return communityIds.filter((_, at) => {
-    const matched = testInTime(regex, communities[at]?.value.name ?? '');
-    if (matched !== undefined) return matched;
-    throw new InvalidInput(`the community regex passed the limit of ${LIMITS.regexMillis} ms`);
+function ownCommunitiesNamed({ communities }: Caller, pattern: string): string[] {
+  const regex = pattern === '' ? undefined : javaRegex(pattern, { ignoreCase: true });
+  return communities.flatMap(({ _id, name }) => {
+    const matched = !regex || testInTime(regex, name);
+    if (matched === undefined)
+      throw new InvalidInput(`the community regex passed the limit of ${LIMITS.regexMillis} ms`);
+    return matched ? _id : [];
   });
+}
+
+/** The one community that an id or a `*regex` names, in which the caller must hold `role`. */
+export async function communityAs(
+  role: Role,
+  directory: Directory,
+  caller: Caller,
+  selector: string,
+): Promise<Community> {
+  const ids = await readableCommunities(directory, caller, selector);
+  if (ids.length !== 1)
+    throw new InvalidInput(`one community is needed, and "${selector.slice(0, 100)}" names ${ids.length}`);
+  const community = await directory.communities.get(ids[0] as string);
+  if (!community) throw new ForeignCommunity();
+  demand(caller.is(role, community._id), `do this: it needs the role ${role} in the community`);
+  return community;
+}
+
+export function maySeeCommunity(caller: Caller, community: Community): boolean {
+  return caller.is('member', community._id) || (attributeOf(community, 'isPublic') && !community.isDisabled);
+}
+
+export function maySeeMembers(caller: Caller, community: Community): boolean {
+  return caller.is(attributeOf(community, 'publishMemberOverride') ? 'member' : 'moderator', community._id);
+}
+
+export function mayAddChild(caller: Caller, parent: Community): boolean {
+  return caller.is(attributeOf(parent, 'usersCanCreateSubCommunities') ? 'member' : 'moderator', parent._id);
+}
+
+/** A disabled community grants nothing, but its owner may still delete it. */
+export function mayRemoveCommunity(caller: Caller, { _id, ownerId }: Community): boolean {
+  return _id !== SYSTEM_COMMUNITY && (caller.isAdmin || ownerId === caller.id);
+}
+
+// People
+
+export function mayManagePerson(caller: Caller, person: Person | undefined): boolean {
+  return caller.isAdmin || person?._id === caller.id;
+}
+
+/** Whether what they put into a community needs nobody's approval. */
+export function mayPublish(caller: Caller, communityId: string): boolean {
+  return caller.is(caller.person.accountType === 'admin-enabled' ? 'member' : 'content_publisher', communityId);
+}
+
+// Shares
+
+export function mayReadShare(caller: Caller, share: Share): boolean {
+  return mayManageShare(caller, share) || share.communities.some(({ _id }) => caller.is('member', _id));
+}
+
+/** To delete it, or to change whom it is shared with. */
+export function mayManageShare(caller: Caller, { ownerId }: Share): boolean {
+  return caller.isAdmin || ownerId === caller.id;
+}
+
+export function mayEditShare(caller: Caller, share: Share): boolean {
+  // Nobody else can moderate its owner's personal community, where it starts out.
+  const places = share.communities.filter(({ _id }) => _id !== share.ownerId);
+  return (
+    mayManageShare(caller, share) ||
+    (places.length > 0 && places.every(({ _id }) => caller.is('moderator', _id))) ||
+    (!share.mediaType && places.some(({ _id, isWritable }) => isWritable && caller.is('content_publisher', _id)))
+  );
+}
+
+// Sources
+
+export function mayReadSource(caller: Caller, { communityId }: Source): boolean {
+  return caller.is('member', communityId);
+}
+
+/** To see all of it, change it or delete it. An owner who has left its community may not. */
+export function mayEditSource(caller: Caller, source: Source): boolean {
+  return caller.is(ownerOf(source) === caller.id ? 'member' : 'moderator', source.communityId);
+}
+
+/** To suspend it, harvest it, or upload into it. */
+export function mayRunSource(caller: Caller, source: Source): boolean {
+  return mayEditSource(caller, source) || caller.is('content_publisher', source.communityId);
+}
+
+/** On whose authority a source reaches outside Windrow. */
+export interface Reach {
+  /** An admin wrote the definition as it now stands. */
+  isTrusted: boolean;
+  s3Prefixes: string[];
+}
+
+export async function reachOf(directory: Directory, communityId: string, isTrusted: boolean): Promise<Reach> {
+  return { isTrusted, s3Prefixes: (await directory.communities.get(communityId))?.s3Prefixes ?? [] };
+}
+
+export function isGranted({ s3Prefixes }: Reach, url: string): boolean {
+  return s3Prefixes.some((prefix) => isWithin(url, prefix));
+}
+
+/** Checked when a source is saved or tested, and again each time that it is harvested. */
+export function checkMayUse(reach: Reach, url: string, hasOwnKeys: boolean): void {
+  if (reach.isTrusted) return;
+  if (/^file:/i.test(url)) throw new Forbidden('only an admin may read file: URLs');
+  if (/^s3:/i.test(url) && !hasOwnKeys && !isGranted(reach, url)) {
+    throw new Forbidden(`${url} is not granted to the community: give the source keys of its own, or ask an admin`);
+  }
 }

@@ -2,6 +2,8 @@ import type { Backends } from '../backends/ports.js';
 import { Table } from '../backends/table.js';
 import type { Json } from '../model/document.js';
 import { NotFound } from '../model/errors.js';
+import { isId } from '../model/ids.js';
+import { FIRST_ADMIN } from './directory.js';
 
 export interface Source {
   _id: string;
@@ -14,14 +16,42 @@ export interface Source {
   definition: Json;
   /** Changes when the documents that the definition makes might. */
   fingerprint: string;
+  /** Absent if it came from the command line. */
+  ownerId?: string;
+  /** Its pipeline was last changed by someone who is not an admin. */
+  isUntrusted?: boolean;
+  /** It awaits a moderator, and is not harvested. */
+  isPending?: boolean;
+  /** Its documents are being deleted, after which it goes too. */
+  isDeleted?: boolean;
 }
 
-export function sourceTable({ catalog }: Pick<Backends, 'catalog'>): Table<Source> {
+type HasCatalog = Pick<Backends, 'catalog'>;
+
+export function sourceTable({ catalog }: HasCatalog): Table<Source> {
   return new Table(catalog, 'sources');
 }
 
-export async function getSource(backends: Pick<Backends, 'catalog'>, key: string): Promise<Source> {
-  const source = await sourceTable(backends).get(key);
-  if (!source) throw new NotFound(`no source has the key ${JSON.stringify(key)}`);
+export async function listSources(backends: HasCatalog): Promise<Source[]> {
+  return (await sourceTable(backends).values()).filter(({ isDeleted }) => !isDeleted);
+}
+
+export async function findSource(backends: HasCatalog, keyOrId: string): Promise<Source | undefined> {
+  const source = await sourceTable(backends).get(keyOrId);
+  if (source && !source.isDeleted) return source;
+  return isId(keyOrId) ? (await listSources(backends)).find(({ _id }) => _id === keyOrId) : undefined;
+}
+
+export async function getSource(backends: HasCatalog, keyOrId: string): Promise<Source> {
+  const source = await findSource(backends, keyOrId);
+  if (!source) throw noSuchSource(keyOrId);
   return source;
+}
+
+export function noSuchSource(keyOrId: string): Error {
+  return new NotFound(`no source has the key or id ${JSON.stringify(keyOrId.slice(0, 200))}`);
+}
+
+export function ownerOf({ ownerId = FIRST_ADMIN }: Source): string {
+  return ownerId;
 }

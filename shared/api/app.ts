@@ -1,22 +1,26 @@
-import { type Context, Hono } from 'hono';
+import { Hono, type MiddlewareHandler } from 'hono';
 import { cors } from 'hono/cors';
-import { authenticate } from '../access/api-keys.js';
+import { z } from 'zod';
 import { Directory } from '../access/directory.js';
+import { demand } from '../access/permissions.js';
 import type { Backends } from '../backends/ports.js';
-import { Forbidden, InvalidInput, NotFound, NotLoggedIn, TooLarge } from '../model/errors.js';
+import * as errors from '../model/errors.js';
+import { parseInput } from '../model/schema.js';
+import { authenticate } from './authentication.js';
 import { describeFailure, type Envelope, envelop } from './envelope.js';
-import { apiKeyOf, readJsonBody, routablePath } from './request.js';
-import type { Route } from './route.js';
+import { readJsonBody, routablePath } from './request.js';
+import type { Answer, Call, OpenCall, Route } from './route.js';
 
 const STATUSES = [
-  [TooLarge, 413],
-  [InvalidInput, 400],
-  [NotLoggedIn, 401],
-  [Forbidden, 403],
-  [NotFound, 404],
+  [errors.TooLarge, 413],
+  [errors.InvalidInput, 400],
+  [errors.NotLoggedIn, 401],
+  [errors.Forbidden, 403],
+  [errors.NotFound, 404],
+  [errors.Conflict, 409],
+  [errors.TooManyRequests, 429],
+  [errors.Unavailable, 503],
 ] as const;
-
-type Status = 200 | (typeof STATUSES)[number][1] | 500;
 
 export interface ApiOptions {
   backends: Backends;
@@ -27,42 +31,73 @@ export interface ApiOptions {
 
 export function createApi({ backends, routes, onError }: ApiOptions): Hono {
   const directory = new Directory(backends.catalog);
+  const { legacyStatus, allowedOrigins } = backends.installation;
 
-  async function answer(route: Route, context: Context): Promise<Response> {
+  function reply(request: Request, body: Envelope, status: number, headers = new Headers()): Response {
+    const isLegacy =
+      status < 500 && (legacyStatus || request.headers.get('x-windrow-status')?.toLowerCase() === 'legacy');
+    return Response.json(body, { status: isLegacy ? 200 : status, headers });
+  }
+
+  async function answer(route: Route, request: Request, segments: Record<string, string>): Promise<Response> {
     const started = performance.now();
+    const headers = new Headers();
+    if (route.changes && request.method === 'HEAD')
+      return new Response(null, { status: 405, headers: { allow: route.methods.join(', ') } });
     try {
-      const result = await route.handle({
-        backends,
-        directory,
-        caller: await authenticate(directory, apiKeyOf(context)),
-        path: context.req.param(),
-        parameters: new URL(context.req.url).searchParams,
-        body: () => readJsonBody(context.req.raw),
-      });
-      return reply(context, envelop(route.action, result, started), 200);
+      const segment = (name: string): string => segments[name] ?? '';
+      const result = await perform(route, { backends, directory, request, segment, headers });
+      return result instanceof Response ? result : reply(request, envelop(route.action, result, started), 200, headers);
     } catch (thrown) {
       const status = STATUSES.find(([kind]) => thrown instanceof kind)?.[1] ?? 500;
-      if (status === 500) onError(thrown);
+      if (status >= 500) onError(thrown);
+      if (thrown instanceof errors.TooManyRequests) headers.set('retry-after', String(thrown.seconds));
       const error = status === 500 ? new Error('an internal error, which is in the log') : (thrown as Error);
-      return reply(context, describeFailure(route, error, started), status);
+      return reply(request, describeFailure(route, error, started), status, headers);
     }
   }
 
   const app = new Hono({ getPath: routablePath });
-  // Without `credentials`, a page on another origin can use a key that it holds, but never the user's cookie.
-  app.use(cors());
-  for (const route of routes) app.on(route.methods, route.paths, (context) => answer(route, context));
-  app.notFound((context) => {
-    const message = `No such route for ${context.req.method}`;
-    return reply(context, envelop('Route Lookup', { success: false, message }, performance.now()), 404);
+  app.use(crossOrigin(allowedOrigins));
+  for (const route of routes) app.on(route.methods, route.paths, ({ req }) => answer(route, req.raw, req.param()));
+  app.notFound(({ req }) => {
+    const message = `No such route for ${req.method}`;
+    return reply(req.raw, envelop('Route Lookup', { success: false, message }, performance.now()), 404);
   });
   return app;
 }
 
-function reply(context: Context, body: Envelope, status: Status): Response {
-  const isLegacy = status < 500 && context.req.header('x-windrow-status')?.toLowerCase() === 'legacy';
-  return context.json(body, isLegacy ? 200 : status, {
-    'cache-control': 'no-store',
-    'x-content-type-options': 'nosniff',
-  });
+async function perform(
+  route: Route,
+  basics: Pick<OpenCall, 'backends' | 'directory' | 'request' | 'segment' | 'headers'>,
+): Promise<Answer | Response> {
+  const { request } = basics;
+  const parameters = new URL(request.url).searchParams;
+  let read: ReturnType<OpenCall['body']> | undefined;
+  const body: OpenCall['body'] = () => {
+    read ??= readJsonBody(request);
+    return read;
+  };
+  const input = async (): Promise<unknown> => parseInput(route.body ?? z.unknown(), (await body()) ?? {}).value;
+  const call: OpenCall = { ...basics, parameters, query: {}, body, input };
+
+  const who = route.isOpen ? undefined : await authenticate(route, call);
+  if (route.forAdmins) demand(Boolean(who?.caller.isAdmin), 'do this: it is for admins');
+  const given = Object.keys(route.query ?? {}).map((name) => [name, parameters.get(name) || undefined]);
+  const query = parseInput(z.object(route.query), Object.fromEntries(given)).value;
+  return route.handle({ ...call, ...who, query } as Call);
+}
+
+/** A page on any origin can use a key that it holds. Only those that are listed can use the user's cookie. */
+function crossOrigin(allowedOrigins: string[]): MiddlewareHandler {
+  const [withKey, withCookie] = [cors(), cors({ origin: allowedOrigins, credentials: true })];
+  return async (context, next) => {
+    const preflight = await (allowedOrigins.includes(context.req.header('origin') ?? '') ? withCookie : withKey)(
+      context,
+      next,
+    );
+    context.header('cache-control', 'no-store');
+    context.header('x-content-type-options', 'nosniff');
+    return preflight;
+  };
 }

@@ -1,4 +1,4 @@
-import { NotLoggedIn } from '../model/errors.js';
+import { ForeignCommunity, NotLoggedIn } from '../model/errors.js';
 import type { Answer, Route } from './route.js';
 
 export interface Envelope {
@@ -10,14 +10,17 @@ export function envelop<T extends Answer>(
   action: string,
   { message, success = true, ...body }: T,
   started: number,
-): Envelope & Omit<T, keyof Answer> {
+): Envelope & Omit<T, 'message' | 'success'> {
   return { response: { action, success, message, time: Math.round(performance.now() - started) }, ...body };
 }
 
 export function describeFailure(route: Route, error: Error, started: number): Envelope {
   const { action, message } =
-    error instanceof NotLoggedIn
+    error instanceof NotLoggedIn && !route.isOpen
       ? { action: 'Cookie Lookup', message: error.message }
-      : (route.describeFailure?.(error) ?? { action: route.action, message: error.message });
+      : (route.describeFailure?.(error) ?? {
+          action: error instanceof ForeignCommunity ? 'Verifying Communities' : route.action,
+          message: error.message,
+        });
   return envelop(action, { success: false, message }, started);
 }

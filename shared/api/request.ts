@@ -1,5 +1,3 @@
-import type { Context } from 'hono';
-import { getCookie } from 'hono/cookie';
 import type { Json } from '../model/document.js';
 import { TooLarge } from '../model/errors.js';
 import { parseJsonBytes } from '../model/json.js';
@@ -14,24 +12,35 @@ export function routablePath(request: Request): string {
   });
 }
 
-export function apiKeyOf(context: Context): string | undefined {
-  return (
-    context.req.query('infinite_api_key') ??
-    context.req.header('inf_token') ??
-    /^Bearer +(.+)/i.exec(context.req.header('authorization') ?? '')?.[1] ??
-    /^api:(.+)/.exec(getCookie(context, 'infinitecookie') ?? '')?.[1]
-  );
-}
-
-export async function readJsonBody(request: Request): Promise<Json | undefined> {
-  const tooLarge = (): Error => new TooLarge(`the request body is over the limit of ${LIMITS.requestBytes} bytes`);
-  if (Number(request.headers.get('content-length')) > LIMITS.requestBytes) throw tooLarge();
-  const chunks: Uint8Array[] = [];
+/** A request's body, refused as soon as it is known to be over `limit`. */
+export async function* bodyOf(request: Request, limit: number = LIMITS.requestBytes): AsyncGenerator<Uint8Array> {
+  const tooLarge = (): Error => new TooLarge(`the request body is over the limit of ${limit} bytes`);
+  if (Number(request.headers.get('content-length')) > limit) throw tooLarge();
   let size = 0;
   for await (const chunk of request.body ?? []) {
     size += chunk.length;
-    if (size > LIMITS.requestBytes) throw tooLarge();
-    chunks.push(chunk);
+    if (size > limit) throw tooLarge();
+    yield chunk;
   }
-  return size === 0 ? undefined : parseJsonBytes(Buffer.concat(chunks), 'the request body');
+}
+
+export async function readBytes(request: Request): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of bodyOf(request)) chunks.push(chunk);
+  return Buffer.concat(chunks);
+}
+
+export async function readJsonBody(request: Request): Promise<Json | undefined> {
+  const bytes = await readBytes(request);
+  return bytes.length === 0 ? undefined : parseJsonBytes(bytes, 'the request body');
+}
+
+export function mediaTypeOf(request: Request): string {
+  return request.headers.get('content-type')?.split(';')[0]?.trim().toLowerCase() ?? '';
+}
+
+/** As the client sees it, which behind a proxy may be HTTPS when this is not. */
+export function originOf(request: Request): string {
+  const { protocol, host } = new URL(request.url);
+  return `${request.headers.get('x-forwarded-proto') === 'https' ? 'https:' : protocol}//${host}`;
 }

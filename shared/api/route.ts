@@ -1,35 +1,101 @@
-import type { Directory, Person } from '../access/directory.js';
+import { z } from 'zod';
+import type { Caller } from '../access/caller.js';
+import type { Directory } from '../access/directory.js';
 import type { Backends } from '../backends/ports.js';
 import type { Json } from '../model/document.js';
 
-/** A request from someone who is logged in. */
-export interface Call {
+/** A request, from anyone. */
+export interface OpenCall<Query = unknown, Body = unknown> {
   backends: Backends;
   directory: Directory;
-  caller: Person;
-  /** Decoded segments of the path, by their names in the route. */
-  path: Record<string, string | undefined>;
+  request: Request;
+  /** A decoded segment of the path, by its name in the route. One that this spelling of the path lacks is empty. */
+  segment(name: string): string;
+  /** The parameters that the route declares, checked. */
+  query: Query;
   parameters: URLSearchParams;
   /** The JSON body, if there is one. */
   body(): Promise<Json | undefined>;
+  /** The JSON body, checked against the route's schema. */
+  input(): Promise<Body>;
+  /** For the reply. */
+  headers: Headers;
+}
+
+/** A request from someone who is logged in. */
+export interface Call<Query = unknown, Body = unknown> extends OpenCall<Query, Body> {
+  caller: Caller;
+  /** The token of their login, unless they gave an API key. */
+  token?: string;
 }
 
 /** What a route has to say. Everything but `message` and `success` goes beside `response`. */
 export interface Answer {
   message: string;
   success?: boolean;
+  data?: unknown;
 }
 
-export interface Route {
-  methods: ('GET' | 'POST')[];
-  /** Below `/api`. Any after the first are older spellings. */
+export type Method = 'GET' | 'POST' | 'PUT' | 'DELETE';
+
+interface Description<Query extends z.ZodRawShape, Body> {
+  methods: Method[];
+  /** Below `/api`. */
   paths: string[];
   action: string;
-  handle(call: Call): Promise<Answer>;
+  summary: string;
+  query?: Query;
+  body?: z.ZodType<Body>;
+  /** The body may be, or is, bytes of any type. */
+  takesBytes?: boolean;
+  /** It changes something: a cookie then needs proof of where the request came from, and HEAD is refused. */
+  changes?: boolean;
+  forAdmins?: boolean;
+  /** An admin's name and password, as parameters, will do in place of a login. */
+  takesAdminPassword?: boolean;
   /** For a route whose failures Infinit.e worded differently from its successes. */
-  describeFailure?(error: Error): { action: string; message: string };
+  describeFailure?(error: Error): { action: string; message: string } | undefined;
 }
 
-export function isSet(parameters: URLSearchParams, name: string): boolean {
-  return /^(true|1)$/i.test(parameters.get(name) ?? '');
+export interface Route extends Description<z.ZodRawShape, unknown> {
+  /** It needs no login. */
+  isOpen?: boolean;
+  handle(call: Call): Promise<Answer | Response>;
+}
+
+type Parsed<Query extends z.ZodRawShape> = z.output<z.ZodObject<Query>>;
+
+export function route<Query extends z.ZodRawShape, Body>(
+  definition: Description<Query, Body> & { handle(call: Call<Parsed<Query>, Body>): Promise<Answer | Response> },
+): Route {
+  return definition as Route;
+}
+
+export function openRoute<Query extends z.ZodRawShape, Body>(
+  definition: Description<Query, Body> & { handle(call: OpenCall<Parsed<Query>, Body>): Promise<Answer | Response> },
+): Route {
+  return { ...(definition as Route), isOpen: true };
+}
+
+/** Old clients change things by GET, and new ones may POST. */
+export const GET_THAT_CHANGES = { methods: ['GET', 'POST'] as Method[], changes: true };
+
+export function isTrue(value: unknown): boolean {
+  return /^(true|1)$/i.test(String(value));
+}
+
+/** A parameter that is true as `true` or `1`, and false as anything else. */
+export const givenOption = z.preprocess(isTrue, z.boolean());
+export const option = givenOption.default(false);
+
+export function commaList(text = ''): string[] {
+  return text
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean);
+}
+
+/** Those of the named segments that the path has, for a schema to check. */
+export function segmentsOf({ segment }: OpenCall, ...names: string[]): Record<string, string> {
+  return Object.fromEntries(names.map((name) => [name, segment(name)]).filter(([, value]) => value));
 }

@@ -12,6 +12,14 @@ export interface Backends {
   /** 32 bytes, kept apart from the catalog, that encrypt the credentials in it. */
   secretKey(): Promise<Uint8Array>;
   installation: Installation;
+  /** Absent unless an address to send from is set. */
+  mail?(mail: Mail): Promise<void>;
+}
+
+export interface Mail {
+  to: string[];
+  subject: string;
+  text: string;
 }
 
 /** Only a missing `next` marks the end: a page may be short, or empty. */
@@ -75,13 +83,18 @@ export interface Shard {
 
 /** Bytes too large for the catalog, under names with `/` between their parts. A write is seen whole or not at all. */
 export interface Blobs {
-  put(name: string, bytes: Uint8Array): Promise<void>;
-  get(name: string): Promise<Uint8Array | undefined>;
+  put(name: string, bytes: Uint8Array | AsyncIterable<Uint8Array>): Promise<void>;
+  /** A range must lie within the blob. */
+  get(name: string, range?: { start: number; length: number }): Promise<Uint8Array | undefined>;
+  size(name: string): Promise<number | undefined>;
+  move(from: string, to: string): Promise<void>;
   delete(names: string[]): Promise<void>;
   /** Names under `folder`, which ends in `/`, in order. `after` is a page's `next`. */
   list(folder: string, after?: string): Promise<Page<string>>;
   /** Where a store has them: a URL at which anyone may, for a few minutes, fetch the blob with these headers. */
   downloadUrl?(name: string, headers: Headers): Promise<string>;
+  /** Likewise, a URL to which they may PUT exactly this many bytes. */
+  uploadUrl?(name: string, size: number): Promise<string>;
 }
 
 /** A pointer to a task in the catalog. The task holds the state, so a unit may arrive late, twice or out of order. */

@@ -46,9 +46,17 @@ export class Table<T> {
     }
   }
 
-  /** In key order. */
-  pages(limit?: number): AsyncGenerator<CatalogItem<T>[]> {
-    return pages((after) => this.catalog.list(this.partition, { after, limit }) as Promise<Page<CatalogItem<T>>>);
+  /** In key order, from the start or after the key `from`. */
+  pages(limit?: number, from?: string): AsyncGenerator<CatalogItem<T>[]> {
+    return pages(
+      (after = from) => this.catalog.list(this.partition, { after, limit }) as Promise<Page<CatalogItem<T>>>,
+    );
+  }
+
+  async first(most: number): Promise<CatalogItem<T>[]> {
+    const items: CatalogItem<T>[] = [];
+    for await (const item of this.all(most)) if (items.push(item) === most) break;
+    return items;
   }
 
   async *all(pageSize?: number): AsyncGenerator<CatalogItem<T>> {
@@ -62,7 +70,7 @@ export class Table<T> {
   }
 
   async isEmpty(): Promise<boolean> {
-    return (await this.all(1).next()).done === true;
+    return (await this.first(1)).length === 0;
   }
 
   async clear(): Promise<void> {

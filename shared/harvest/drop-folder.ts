@@ -4,7 +4,7 @@ import type { Backends } from '../backends/ports.js';
 import { DAY } from '../model/dates.js';
 import { startFile } from './cycle/runs.js';
 import { statusTable } from './cycle/status.js';
-import { INBOX_COMMUNITY, INBOX_KEY, sourcesCovering } from './inbox.js';
+import { dropRouter, INBOX_COMMUNITY, INBOX_KEY } from './inbox.js';
 import { isHarvestable } from './scheduler.js';
 import { saveSource } from './source/save.js';
 
@@ -20,7 +20,7 @@ export async function setUpInbox(backends: Backends, dropFolder: string): Promis
 
 /** Starts the harvest of one dropped object. A source that is suspended finds it in its next listing. */
 export async function receiveDrop(backends: Backends, url: string): Promise<void> {
-  for (const source of sourcesCovering(url, await sourceTable(backends).values())) {
+  for (const source of (await dropRouter(backends))(url)) {
     if (isHarvestable(source, await statusTable(backends).get(source.key))) await startFile(backends, source.key, url);
   }
 }

@@ -3,7 +3,7 @@ import type { Document } from '../model/document.js';
 import { MalformedFile, UnreadableFile } from '../model/errors.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import { type Extraction, extract } from './extract.js';
-import type { FileInfo } from './locations/location.js';
+import type { FileInfo, Location } from './locations/location.js';
 import { openLocation } from './locations/open.js';
 import { compileSource } from './source/compile.js';
 import { deriveKey } from './source/key.js';
@@ -16,6 +16,8 @@ export interface DryRunOptions {
   deadline?: number;
   /** Records that this store already holds are passed over. */
   skipStoredIn?: DocumentStore;
+  /** In place of the definition's own location. */
+  location?: Location;
 }
 
 export interface DryRun {
@@ -35,9 +37,11 @@ export async function dryRun(input: unknown, options: DryRunOptions): Promise<Dr
   const result: DryRun = { documents: [], rejected: 0, warnings: [], messages: [], failures: [], unreachable: false };
   const { definition, pipeline, warnings } = await compileSource(input, (message, url) => note(result, message, url));
   result.warnings = warnings;
+  const location = options.location ?? openLocation(definition.file);
+  if (!location) return result;
   const from: Extraction = {
     definition,
-    location: openLocation(definition.file),
+    location,
     communityId: options.communityId,
     sourceKey: definition.key ?? deriveKey(definition.file.url),
   };

@@ -2,7 +2,7 @@ import { type Source, sourceTable } from '../access/sources.js';
 import type { Backends } from '../backends/ports.js';
 import { MINUTE } from '../model/dates.js';
 import { Ledger, latestRuns } from './cycle/ledger.js';
-import { dispatchAgain, finishRunIfIdle, startDueHarvest } from './cycle/runs.js';
+import { dispatchAgain, finishRunIfIdle, startDueHarvest, startPurge } from './cycle/runs.js';
 import { isQuarantined, type Status, statusTable } from './cycle/status.js';
 import { canReach } from './locations/open.js';
 import { cycleOf, isSuspended } from './source/cycle.js';
@@ -18,7 +18,9 @@ export interface SchedulerPass {
 
 /** Starts every source that is due, longest waiting first. Passes that overlap join the same runs. */
 export async function scheduleHarvests(backends: Backends, now = Date.now()): Promise<SchedulerPass> {
-  const sources = (await sourceTable(backends).values()).filter(({ url }) => canReach(backends.installation, url));
+  const sources = (await sourceTable(backends).values()).filter(
+    ({ url, isDeleted }) => isDeleted || canReach(backends.installation, url),
+  );
   const keys = sources.map(({ key }) => key);
   const [runs, statuses] = await Promise.all([
     latestRuns(backends.catalog).items(keys),
@@ -31,7 +33,8 @@ export async function scheduleHarvests(backends: Backends, now = Date.now()): Pr
     const [run, status] = [runs[at]?.value, statuses[at]?.value];
     if (run && !run.finished) {
       if ((run.leasedUntil ?? 0) <= now) revived.push(source.key);
-    } else if (isHarvestable(source, status, now) && dueTime(source, status) <= now) {
+    } else if (source.isDeleted) await startPurge(backends, source.key);
+    else if (isHarvestable(source, status, now) && dueTime(source, status) <= now) {
       due.push({ key: source.key, since: dueTime(source, status) });
     }
   }
@@ -48,7 +51,7 @@ export async function scheduleHarvests(backends: Backends, now = Date.now()): Pr
 
 /** Whether a source is harvested without anyone asking. */
 export function isHarvestable(source: Source, status: Status | undefined, now = Date.now()): boolean {
-  return !isSuspended(source) && !isQuarantined(source, status, now);
+  return !source.isPending && !isSuspended(source) && !isQuarantined(source, status, now);
 }
 
 function dueTime({ definition }: Source, status?: Status): number {

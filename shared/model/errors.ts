@@ -12,6 +12,24 @@ export class NotLoggedIn extends WindrowError {}
 
 export class Forbidden extends WindrowError {}
 
+export class ForeignCommunity extends Forbidden {
+  constructor() {
+    super('The community ids are not valid for this user');
+  }
+}
+
+/** It duplicates something, or clashes with the state that something is in. */
+export class Conflict extends WindrowError {}
+
+export class TooManyRequests extends WindrowError {
+  constructor(
+    reason: string,
+    readonly seconds: number,
+  ) {
+    super(`${reason}: try again in ${seconds} seconds`);
+  }
+}
+
 export class NotFound extends WindrowError {}
 
 /** A file whose content cannot be read past some point. Reading the same bytes again will not help. */

@@ -1,10 +1,18 @@
-import type { z } from 'zod';
-import { fields, flag, parseStrictly } from './schema.js';
+import { z } from 'zod';
+import { fields, flag, listOf, numeric, parseStrictly, text } from './schema.js';
 
 /** What an operator may set, in a deployment's settings or, embedded, in `WINDROW_SETTINGS`. */
 export const operatorFields = {
   weeklyRecount: flag.default(true),
+  loginMinutes: numeric(z.number().positive()).default(30),
+  legacyStatus: flag.default(false),
+  allowedOrigins: listOf(text.refine(isOrigin, 'must be an origin, such as https://app.example.com')).default([]),
+  mailFrom: z.email().optional(),
 };
+
+function isOrigin(url: string): boolean {
+  return URL.canParse(url) && new URL(url).origin === url;
+}
 
 export type OperatorSettings = z.output<z.ZodObject<typeof operatorFields>>;
 

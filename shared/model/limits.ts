@@ -3,6 +3,12 @@ const MiB = 1024 * 1024;
 /** Every limit that users can meet. docs/limits.md says what happens past each. */
 export const LIMITS = {
   requestBytes: 4 * MiB,
+  uploadBytes: 1024 * MiB,
+  /** Of one JSON share, and of all those that one search returns. */
+  jsonShareBytes: 64 * MiB,
+  communityBytes: 32 * 1024,
+  /** Communities that a person or user group is in, or that a share is. */
+  memberships: 1000,
   definitionBytes: 256 * 1024,
   /** Levels of objects, arrays or elements, in a record or a request. */
   nesting: 100,

@@ -22,3 +22,8 @@ export function nestsDeeperThan(value: unknown, limit: number): boolean {
 export function* inChunks<T>(items: T[], size: number): Generator<T[]> {
   for (let at = 0; at < items.length; at += size) yield items.slice(at, at + size);
 }
+
+/** So that spreading it leaves alone the fields that it does not give. */
+export function withoutUndefined<T extends object>(object: T): T {
+  return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as T;
+}

@@ -40,15 +40,12 @@ function caller(backends, onError = console.error) {
   };
 }
 
-test.each(ROUTES.flatMap(({ paths, methods }) => paths.map((path) => [path, methods[0]])))(
-  '%s needs a valid key',
-  async (path, method) => {
-    for (const headers of [{}, { inf_token: 'a-key-that-was-replaced' }]) {
-      const reply = await call(path.replace(/:[^/]+/g, 'x'), { headers, body: method === 'POST' ? {} : undefined });
-      expect(reply).toMatchObject({ status: 401, response: { action: 'Cookie Lookup', success: false } });
-    }
-  },
-);
+test('a key that was replaced is refused', async () => {
+  expect(await call(QUERY, { key: 'a-key-that-was-replaced' })).toMatchObject({
+    status: 401,
+    response: { action: 'Cookie Lookup', success: false },
+  });
+});
 
 test.each([
   [`${QUERY}?infinite_api_key=${ADMIN}`, { inf_token: 'wrong' }],

@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { CreateEmailIdentityCommand, SESv2Client } from '@aws-sdk/client-sesv2';
 import { describe, expect, test } from 'vitest';
+import { mailerFrom } from '../../shared/backends/aws/mail.js';
 import { blobsContract } from '../backends/contracts/blobs.js';
 import { catalogContract } from '../backends/contracts/catalog.js';
 import { documentStoreContract } from '../backends/contracts/document-store.js';
@@ -23,4 +25,12 @@ test('a large body is kept in S3 for only as long as it is the current one', asy
   expect(await bodies()).toEqual(['2']);
   await documents.put([entryOf({ ...large, fullText: 'short' }, 3)]);
   expect(await bodies()).toEqual([]);
+});
+
+test('mail goes out through SES, from the address that is set', async () => {
+  const to = `${randomBytes(6).toString('hex')}@example.com`;
+  await new SESv2Client().send(new CreateEmailIdentityCommand({ EmailIdentity: `from-${to}` }));
+  await mailerFrom(`from-${to}`)({ to: [to], subject: 'Hello', text: 'quince' });
+  const sent = await (await fetch(`${process.env.AWS_ENDPOINT_URL}/_ministack/ses/messages`)).text();
+  expect(sent).toMatch(new RegExp(`from-${to}.*quince`, 's'));
 });

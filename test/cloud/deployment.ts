@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { readSecret } from '../../shared/backends/aws/secrets.js';
+import { installationAt } from '../support/api.js';
 import { workspace } from '../support/cli.js';
 import { temporaryFolder } from '../support/folders.js';
 import { bucketAt } from './aws.js';
@@ -29,8 +30,7 @@ export async function deploy(settings) {
   const key = await readSecret(outputs.AdminKeySecret);
   // The emulator's other address for the gateway, which needs no name look-up.
   const origin = `${process.env.AWS_ENDPOINT_URL}/_aws/execute-api/${new URL(outputs.ApiUrl).hostname.split('.')[0]}`;
-  const send = (path, init) =>
-    fetch(`${origin}/api${path}`, { ...init, headers: { authorization: `Bearer ${key}`, ...init?.headers } });
+  const api = installationAt((path, init) => fetch(`${origin}/api${path}`, init), key);
   return {
     printed: stdout,
     outputs,
@@ -38,13 +38,6 @@ export async function deploy(settings) {
     resources: JSON.parse(outputs.Resources),
     drop: bucketAt(new URL(outputs.DropFolder).host),
     cli: workspace({ WINDROW_STACK: settings.name }),
-    send,
-    call: async (path, body) =>
-      (
-        await send(
-          path,
-          body && { method: 'POST', body: JSON.stringify(body), headers: { 'content-type': 'application/json' } },
-        )
-      ).json(),
+    api,
   };
 }

@@ -2,8 +2,9 @@ import { CloudFormationClient, CreateStackCommand } from '@aws-sdk/client-cloudf
 import { InvokeCommand, LambdaClient, ListFunctionsCommand } from '@aws-sdk/client-lambda';
 import { DescribeExecutionCommand, SFNClient } from '@aws-sdk/client-sfn';
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { randomId } from '../../shared/model/ids.js';
+import { oldClientsContract } from '../api/old-clients.js';
 import { eventually } from '../support/eventually.js';
 import { sourceAt } from '../support/harvest.js';
 import { makeBucket, sampleEvent, sqs } from './aws.js';
@@ -15,7 +16,7 @@ const arrivals = (count, word) =>
   `ship,port\n${Array.from({ length: count }, (_, n) => `${word} ${n},port ${n % 6}\n`).join('')}`;
 let stack;
 
-const found = async (ftext) => (await stack.call('/knowledge/document/query/*', { qt: [{ ftext }] })).stats.found;
+const found = async (ftext) => (await stack.api.admin('/knowledge/document/query/*', { qt: [{ ftext }] })).stats.found;
 const definition = (key, url, more) =>
   stack.cli.write(`${key}.json`, { ...sourceAt(url, { detect: true }, PORTS), key, ...more });
 
@@ -106,6 +107,8 @@ test('a dead letter is replayed', async () => {
   await eventually(async () => expect(await found('dhow')).toBe(2), 60);
 });
 
+describe('through the gateway', () => oldClientsContract(() => stack.api));
+
 test('a source that falls due is harvested with nobody asking', async () => {
   await eventually(async () => {
     const sources = JSON.parse((await stack.cli.run('source', 'list', '--json')).stdout);
@@ -118,7 +121,7 @@ test('a source that falls due is harvested with nobody asking', async () => {
 });
 
 test('the recount runs as a state machine, from the API and the command line', async () => {
-  const { data } = await stack.call('/admin/recount', {});
+  const { data } = await stack.api.admin('/admin/recount', {});
   const executionArn = `${stack.resources.workflow.replace(':stateMachine:', ':execution:')}:${data._id}`;
   await eventually(
     async () =>
@@ -126,7 +129,11 @@ test('the recount runs as a state machine, from the API and the command line', a
     60,
   );
   const counts = { documents: await found('*'), entities: 6 };
-  expect((await stack.call(`/admin/runs/${data._id}`)).data).toMatchObject({ state: 'succeeded', shards: 4, counts });
+  expect((await stack.api.admin(`/admin/runs/${data._id}`)).data).toMatchObject({
+    state: 'succeeded',
+    shards: 4,
+    counts,
+  });
   expect(await stack.cli.json('admin', 'recount')).toMatchObject({ code: 0, counts });
   const features = (await stack.cli.run('admin', 'features')).stdout
     .trim()

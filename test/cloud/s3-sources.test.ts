@@ -6,6 +6,7 @@ import { openLocation } from '../../shared/harvest/locations/open.js';
 import { parseDefinition } from '../../shared/harvest/source/definition.js';
 import { saveSource } from '../../shared/harvest/source/save.js';
 import { SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
+import { apiBench, teamOf } from '../support/api.js';
 import { harvestBench, sourceAt } from '../support/harvest.js';
 import { makeBucket } from './aws.js';
 
@@ -86,6 +87,18 @@ test.each([
   const file = { renameAfterParse: target.replace('BUCKET', bucket.url), pathExclude: '.*/done/' };
   expect(await bench.harvest(sourceAt(`${bucket.url}in/`, file))).toMatchObject({ added: 1, messages: [] });
   expect((await bucket.keys()).sort()).toEqual(keys);
+});
+
+test("renameAfterParse does not take a member's file out of what is granted", async () => {
+  const { bucket, bench } = await filled('team/a.json');
+  const { admin, register, work } = await apiBench({}, bench.backends);
+  const owner = await register('owner');
+  const team = await teamOf(owner, 'Team');
+  await admin.ok(`/social/community/update/${team}`, { s3Prefixes: [`${bucket.url}team/`] });
+  await owner.ok(`/config/source/save/${team}`, sourceAt(`${bucket.url}team/`, { renameAfterParse: '../other/$name' }));
+  await owner.ok('/config/source/harvest/test', '');
+  await work();
+  expect([await bench.titles(), await bucket.keys()]).toEqual([['a.json'], ['team/a.json']]);
 });
 
 test("a source's own keys are used in place of the process's, and a refusal names its cause", async () => {

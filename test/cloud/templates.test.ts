@@ -33,7 +33,7 @@ function synthesize(settings) {
 
 let usual;
 beforeAll(() => {
-  usual = synthesize({ alarmEmail: 'ops@example.com', buckets: ['archive'] });
+  usual = synthesize({ alarmEmail: 'ops@example.com', buckets: ['archive'], mailFrom: 'windrow@example.com' });
 });
 
 function expectCleanLint(files) {
@@ -52,7 +52,7 @@ test('a finding of cdk-nag with no reason fails the synthesis', () => {
   expect(() => app.synth()).toThrow(/Validation failed|AwsSolutions-S1/);
 });
 
-test('the query function may search and read, and write nothing but its own replies', () => {
+test('the query function may search and read, and write nothing but its own replies and the times of logins', () => {
   const changes = usual
     .allowed('queryapi')
     .filter((grant) => !/^(logs:|s3:(Get|List)|dynamodb:(BatchGet|Query|Scan))/.test(grant));
@@ -60,7 +60,11 @@ test('the query function may search and read, and write nothing but its own repl
     expect.stringMatching(/^es:ESHttpPost .*"\/windrow\/_search"/),
     expect.stringMatching(/^s3:PutObject .*"\/replies\/\*"/),
     expect.stringMatching(/^s3:DeleteObject .*"\/replies\/\*"/),
+    expect.stringMatching(/^dynamodb:PutItem .*Catalog/),
   ]);
+  expect(JSON.stringify(usual.ofType('IAM::Policy').find(({ id }) => id.startsWith('queryapi')))).toMatch(
+    /"Action":"dynamodb:PutItem","Condition":\{"ForAllValues:StringLike":\{"dynamodb:LeadingKeys":\["logins\/\*"\]/,
+  );
 });
 
 test("no role of ours has a wildcard action or a managed policy, and only the harvester's writes documents", () => {

@@ -1,28 +1,28 @@
-import { checkIsAdmin } from '../../access/permissions.js';
 import { describeJobRun, startJob } from '../../jobs/runs.js';
-import type { Route } from '../route.js';
+import { type Route, route } from '../route.js';
 
 export const ADMIN_ROUTES: Route[] = [
-  {
+  route({
     methods: ['POST'],
     paths: ['/admin/recount'],
     action: 'Recount',
-    async handle({ backends, caller }) {
-      checkIsAdmin(caller);
-      return {
-        message: 'The recount has started',
-        data: await describeJobRun(backends, await startJob(backends, 'recount')),
-      };
-    },
-  },
-  {
+    summary: 'Count entities and associations afresh from the documents',
+    changes: true,
+    forAdmins: true,
+    handle: async ({ backends }) => ({
+      message: 'The recount has started',
+      data: await describeJobRun(backends, await startJob(backends, 'recount')),
+    }),
+  }),
+  route({
     methods: ['GET'],
     paths: ['/admin/runs/:id'],
     action: 'Job Run',
-    async handle({ backends, caller, path }) {
-      checkIsAdmin(caller);
-      const data = await describeJobRun(backends, path.id ?? '');
+    summary: "A job run's state, progress and counts",
+    forAdmins: true,
+    async handle({ backends, segment }) {
+      const data = await describeJobRun(backends, segment('id'));
       return { message: data.state, data };
     },
-  },
+  }),
 ];

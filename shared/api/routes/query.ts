@@ -1,15 +1,18 @@
 import { readableCommunities } from '../../access/permissions.js';
 import { InvalidInput, WindrowError } from '../../model/errors.js';
 import { queryFromParameters } from '../../query/parse/parameters.js';
+import { querySchema } from '../../query/parse/schema.js';
 import { runQuery } from '../../query/query.js';
-import type { Route } from '../route.js';
+import { route } from '../route.js';
 
-export const queryRoute = {
+export const queryRoute = route({
   methods: ['GET', 'POST'],
   paths: ['/knowledge/document/query/:communities', '/knowledge/query/:communities'],
   action: 'Query',
-  async handle({ backends, directory, caller, path, parameters, body }) {
-    const communityIds = await readableCommunities(directory, caller, path.communities ?? '');
+  summary: 'Find documents, ranked, with aggregations',
+  body: querySchema,
+  async handle({ backends, directory, caller, segment, parameters, body }) {
+    const communityIds = await readableCommunities(directory, caller, segment('communities'));
     return runQuery(backends, communityIds, (await body()) ?? queryFromParameters(parameters));
   },
   describeFailure(error) {
@@ -17,4 +20,4 @@ export const queryRoute = {
     if (!(error instanceof WindrowError)) return { action: 'Query', message: `Query error: ${message}` };
     return { action: error.message.startsWith('output.format:') ? 'Output Format' : 'Query Format', message };
   },
-} satisfies Route;
+});

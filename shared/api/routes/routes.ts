@@ -1,6 +1,52 @@
-import type { Route } from '../route.js';
+import { sourceSchema } from '../../harvest/source/definition.js';
+import { jsonSchemaOf } from '../json-schema.js';
+import { describeApi } from '../openapi.js';
+import { openRoute, type Route } from '../route.js';
 import { ADMIN_ROUTES } from './admin.js';
+import { AUTH_ROUTES } from './auth.js';
+import { COMMUNITY_ROUTES } from './communities.js';
+import { HARVEST_ROUTES } from './harvests.js';
 import { KNOWLEDGE_ROUTES } from './knowledge.js';
+import { MEMBER_ROUTES } from './members.js';
+import { PERSON_ROUTES } from './persons.js';
+import { SHARE_CHANGE_ROUTES } from './share-changes.js';
+import { SHARE_ROUTES } from './shares.js';
 import { sourceTestRoute } from './source-test.js';
+import { SOURCE_ROUTES } from './sources.js';
+import { UPLOAD_ROUTES } from './uploads.js';
 
-export const ROUTES: Route[] = [...KNOWLEDGE_ROUTES, sourceTestRoute, ...ADMIN_ROUTES];
+/** A description that anyone may read, made when it is first asked for. */
+function description(path: string, summary: string, make: () => object): Route {
+  let json: string | undefined;
+  return openRoute({
+    methods: ['GET'],
+    paths: [path],
+    action: 'Describe',
+    summary,
+    async handle() {
+      json ??= JSON.stringify(make());
+      return new Response(json, { headers: { 'content-type': 'application/json' } });
+    },
+  });
+}
+
+/** Of two that match a request, the first answers. */
+export const ROUTES: Route[] = [
+  ...KNOWLEDGE_ROUTES,
+  ...AUTH_ROUTES,
+  ...PERSON_ROUTES,
+  ...COMMUNITY_ROUTES,
+  ...MEMBER_ROUTES,
+  ...SHARE_CHANGE_ROUTES,
+  ...SHARE_ROUTES,
+  ...UPLOAD_ROUTES,
+  sourceTestRoute,
+  ...SOURCE_ROUTES,
+  ...HARVEST_ROUTES,
+  ...ADMIN_ROUTES,
+  description('/openapi.json', 'This description', () => describeApi(ROUTES)),
+  description('/source.schema.json', 'A JSON Schema of source definitions, for editors', () => ({
+    $schema: 'https://json-schema.org/draft/2020-12/schema',
+    ...jsonSchemaOf(sourceSchema),
+  })),
+];

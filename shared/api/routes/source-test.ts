@@ -1,46 +1,51 @@
 import { z } from 'zod';
-import { checkMayHarvest, readableCommunities } from '../../access/permissions.js';
+import { openPasswords, restorePasswords } from '../../access/credentials.js';
+import { mayEditSource, readableCommunities } from '../../access/permissions.js';
 import { type DryRun, dryRun } from '../../harvest/dry-run.js';
-import { checkReach } from '../../harvest/locations/open.js';
-import { parseDefinition } from '../../harvest/source/definition.js';
+import { openSourceFiles } from '../../harvest/locations/open.js';
+import { parseDefinition, sourceSchema } from '../../harvest/source/definition.js';
+import { sourceNamedIn } from '../../harvest/source/submit.js';
 import { describeMessage } from '../../harvest/tally.js';
+import type { JsonObject } from '../../model/document.js';
 import { SYSTEM_COMMUNITY } from '../../model/ids.js';
 import { LIMITS } from '../../model/limits.js';
 import { fields, listOf, numeric, parseInput, text } from '../../model/schema.js';
 import { renderDocument } from '../../query/render.js';
-import { type Answer, isSet, type Route } from '../route.js';
+import { type Answer, option, route } from '../route.js';
 
 /** Short of the 30 s that a gateway allows. */
 const TEST_MILLIS = 20_000;
 
-const request = fields({
-  numReturn: numeric(z.number().int().min(1)).default(10),
-  communityIds: listOf(text).default([]),
-});
+const placement = fields({ communityIds: listOf(text).default([]) });
 
-export const sourceTestRoute = {
+export const sourceTestRoute = route({
   methods: ['POST'],
   paths: ['/config/source/test'],
   action: 'Test Source',
-  async handle({ backends, directory, caller, parameters, body }) {
-    const input = await body();
-    const definition = parseDefinition(input).value;
-    checkMayHarvest(caller, definition.file.url);
-    checkReach(backends.installation, definition.file.url);
-    const { numReturn, communityIds } = parseInput(request, {
-      numReturn: parameters.get('numReturn'),
-      communityIds: (input as { communityIds?: unknown }).communityIds,
-    }).value;
-    const [communityId = SYSTEM_COMMUNITY] = await readableCommunities(directory, caller, communityIds.join() || '*');
+  summary: 'Show the documents that a source would make, storing nothing',
+  query: { numReturn: numeric(z.number().int().min(1)).default(10), returnFullText: option, testUpdates: option },
+  body: sourceSchema,
+  async handle({ backends, directory, caller, query, body }) {
+    const given = await body();
+    parseDefinition(given);
+    const { communityIds } = parseInput(placement, { communityIds: (given as JsonObject).communityIds }).value;
+    const named = await sourceNamedIn(backends, given as JsonObject);
+    const saved = named && mayEditSource(caller, named) ? named : undefined;
+    const [communityId = saved?.communityId ?? SYSTEM_COMMUNITY] =
+      communityIds.length > 0 ? await readableCommunities(directory, caller, communityIds.join()) : [];
+
+    const input = restorePasswords(given ?? null, saved && (await openPasswords(saved.definition, backends.secretKey)));
+    const source = { _id: saved?._id ?? 'none', communityId, isUntrusted: !caller.isAdmin };
     const result = await dryRun(input, {
       communityId,
-      limit: Math.min(numReturn, LIMITS.testDocuments),
+      location: await openSourceFiles(backends, source, parseDefinition(input).value.file),
+      limit: Math.min(query.numReturn, LIMITS.testDocuments),
       deadline: Date.now() + TEST_MILLIS,
-      skipStoredIn: isSet(parameters, 'testUpdates') ? backends.documents : undefined,
+      skipStoredIn: query.testUpdates && caller.is('member', communityId) ? backends.documents : undefined,
     });
-    return testAnswer(result, isSet(parameters, 'returnFullText'));
+    return testAnswer(result, query.returnFullText);
   },
-} satisfies Route;
+});
 
 export function testAnswer(result: DryRun, fullText: boolean): Answer & Pick<DryRun, 'failures'> & { data: unknown[] } {
   const { documents, rejected, warnings, messages, failures, unreachable } = result;

@@ -1,6 +1,7 @@
+import { buffer } from 'node:stream/consumers';
 import type { S3Client } from '@aws-sdk/client-s3';
 import pMap from 'p-map';
-import { decodeS3Key } from '../../model/s3-url.js';
+import { decodeS3Key, s3Url } from '../../model/s3-url.js';
 import type { Blobs, Page } from '../ports.js';
 import { CLIENT_SETTINGS } from './client-settings.js';
 
@@ -15,20 +16,39 @@ export class S3Blobs implements Blobs {
 
   constructor(private readonly bucket: string) {}
 
-  async put(name: string, bytes: Uint8Array): Promise<void> {
+  async put(name: string, bytes: Uint8Array | AsyncIterable<Uint8Array>): Promise<void> {
     const { sdk, client } = await this.#connect();
-    await client.send(new sdk.PutObjectCommand({ Bucket: this.bucket, Key: name, Body: bytes }));
+    const Body = bytes instanceof Uint8Array ? bytes : await buffer(bytes);
+    await client.send(new sdk.PutObjectCommand({ Bucket: this.bucket, Key: name, Body }));
   }
 
-  async get(name: string): Promise<Uint8Array | undefined> {
+  async get(name: string, range?: { start: number; length: number }): Promise<Uint8Array | undefined> {
+    const Range = range && `bytes=${range.start}-${range.start + range.length - 1}`;
     const { sdk, client } = await this.#connect();
     try {
-      const { Body } = await client.send(new sdk.GetObjectCommand({ Bucket: this.bucket, Key: name }));
+      const { Body } = await client.send(new sdk.GetObjectCommand({ Bucket: this.bucket, Key: name, Range }));
       return await Body?.transformToByteArray();
     } catch (error) {
       if ((error as Error).name === 'NoSuchKey') return undefined;
       throw error;
     }
+  }
+
+  async size(name: string): Promise<number | undefined> {
+    const { sdk, client } = await this.#connect();
+    try {
+      return (await client.send(new sdk.HeadObjectCommand({ Bucket: this.bucket, Key: name }))).ContentLength;
+    } catch (error) {
+      if ((error as Error).name === 'NotFound') return undefined;
+      throw error;
+    }
+  }
+
+  async move(from: string, to: string): Promise<void> {
+    const { sdk, client } = await this.#connect();
+    const CopySource = s3Url({ bucket: this.bucket, key: from }).slice('s3://'.length);
+    await client.send(new sdk.CopyObjectCommand({ Bucket: this.bucket, Key: to, CopySource }));
+    await this.delete([from]);
   }
 
   async delete(names: string[]): Promise<void> {
@@ -61,6 +81,13 @@ export class S3Blobs implements Blobs {
       ResponseContentType: headers.get('content-type') ?? undefined,
       ResponseContentDisposition: headers.get('content-disposition') ?? undefined,
     });
+    return getSignedUrl(client, command, { expiresIn: LINK_SECONDS });
+  }
+
+  async uploadUrl(name: string, size: number): Promise<string> {
+    const { sdk, client } = await this.#connect();
+    const { getSignedUrl } = await import('@aws-sdk/s3-request-presigner');
+    const command = new sdk.PutObjectCommand({ Bucket: this.bucket, Key: name, ContentLength: size });
     return getSignedUrl(client, command, { expiresIn: LINK_SECONDS });
   }
 

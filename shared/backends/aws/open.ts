@@ -7,6 +7,7 @@ import { S3Blobs } from './blobs.js';
 import { DynamoCatalog } from './catalog.js';
 import { CLIENT_SETTINGS } from './client-settings.js';
 import { DynamoDocumentStore } from './document-store.js';
+import { mailerFrom } from './mail.js';
 import type { Resources } from './resources.js';
 import { readSecret } from './secrets.js';
 import { AwsWorkQueue } from './work-queue.js';
@@ -36,6 +37,7 @@ export async function openAws(resources: Resources): Promise<AwsBackends> {
     blobs,
     work: new AwsWorkQueue(resources),
     installation: { ...installation, readsLocalFiles: false },
+    mail: mailerFrom(installation.mailFrom),
     async secretKey() {
       secretKey ??= hash('sha256', await readSecret(secretKeyArn), 'buffer');
       return secretKey;

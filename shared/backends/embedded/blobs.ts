@@ -1,5 +1,7 @@
-import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { randomId } from '../../model/ids.js';
 import { compareText } from '../../model/words.js';
 import type { Blobs, Page } from '../ports.js';
@@ -10,15 +12,28 @@ const SUFFIX = '.blob';
 export class FolderBlobs implements Blobs {
   constructor(private readonly root: string) {}
 
-  async put(name: string, bytes: Uint8Array): Promise<void> {
+  async put(name: string, bytes: Uint8Array | AsyncIterable<Uint8Array>): Promise<void> {
     await mkdir(this.root, { recursive: true });
     const unfinished = join(this.root, `${randomId()}.part`);
-    await writeFile(unfinished, bytes, { flush: true });
-    await rename(unfinished, this.#path(name));
+    try {
+      await writeFile(unfinished, bytes, { flush: true });
+      await rename(unfinished, this.#path(name));
+    } finally {
+      await rm(unfinished, { force: true });
+    }
   }
 
-  get(name: string): Promise<Uint8Array | undefined> {
-    return unlessMissing(readFile(this.#path(name)));
+  get(name: string, range?: { start: number; length: number }): Promise<Uint8Array | undefined> {
+    const bounds = range && { start: range.start, end: range.start + range.length - 1, highWaterMark: range.length };
+    return unlessMissing(bounds ? buffer(createReadStream(this.#path(name), bounds)) : readFile(this.#path(name)));
+  }
+
+  async size(name: string): Promise<number | undefined> {
+    return (await unlessMissing(stat(this.#path(name))))?.size;
+  }
+
+  move(from: string, to: string): Promise<void> {
+    return rename(this.#path(from), this.#path(to));
   }
 
   async delete(names: string[]): Promise<void> {

@@ -2,6 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, WindrowError } from '../../model/errors.js';
 import { parseSettings } from '../../model/installation.js';
+import { mailerFrom } from '../aws/mail.js';
 import type { Backends } from '../ports.js';
 import { FolderBlobs } from './blobs.js';
 import { SqliteCatalog } from './catalog.js';
@@ -38,6 +39,7 @@ export function openEmbedded(folder: string, settings = parseSettings({})): Embe
     work: new SqliteWorkQueue(connection, writer),
     secretKey: () => secretKeyAt(join(folder, 'secret.key')),
     installation: { ...settings, readsLocalFiles: true },
+    mail: mailerFrom(settings.mailFrom),
     async close() {
       await writer.close();
       connection.sqlite.close();

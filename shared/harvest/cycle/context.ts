@@ -13,12 +13,15 @@ export interface Progress {
   records: number;
 }
 
-/** What the tasks of one source work with. */
-export interface HarvestContext extends Extraction {
+export interface TaskContext {
   backends: Backends;
-  source: Source;
   ledger: Ledger;
   turn: Turn;
+}
+
+/** What the tasks that read a source work with. */
+export interface HarvestContext extends TaskContext, Extraction {
+  source: Source;
   /** Runs the pipeline, noting its messages in `tally`. Slow jobs make it return only the first outcomes. */
   enrich(jobs: Job[], tally: Tally): Promise<Outcome[]>;
   onProgress?(progress: Progress): void;

@@ -1,14 +1,13 @@
-import { isLate } from '../../backends/ports.js';
 import { messageOf } from '../../model/errors.js';
 import { isSameFile } from '../locations/location.js';
 import { note } from '../tally.js';
 import type { HarvestContext } from './context.js';
-import { type HeldTask, OutOfTime, Superseded } from './held-task.js';
+import { type HeldTask, Superseded } from './held-task.js';
 import { type FileState, type FileTask, fileKey, numberKey, type PassEnd } from './ledger.js';
 import { readRecords } from './read-records.js';
 import { currentRun, recordFailure } from './runs.js';
 import { dealShards, gatherShards } from './shards.js';
-import { sweep } from './sweep.js';
+import { sweepFile } from './sweep.js';
 
 /** One file's task: store its records, delete the ones that have gone, then rename it. Each stage can be resumed. */
 export class FilePass {
@@ -74,29 +73,13 @@ export class FilePass {
       await recordFailure(ledger, await currentRun(ledger), { url, reason: read.failure });
       return read;
     }
-    if (definition.file.mode === 'normal') await this.#sweep();
+    if (definition.file.mode === 'normal') await sweepFile(this.context, this.held);
     const { failed } = this.#task.tally;
     if (failed > 0) return { failure: `${failed} of its records failed in the pipeline` };
     const moved = await this.#rename(state);
     // Saved before the file's state, because a repeat after that only copies the tally to the run.
     if (definition.file.renameAfterParse !== undefined) await this.held.save();
     return { moved };
-  }
-
-  async #sweep(): Promise<void> {
-    const task = this.#task;
-    const manifests = this.context.ledger.manifests(task.url);
-    for await (const { key, value } of manifests.all(10)) {
-      if (value.pass >= task.pass) return;
-      const deleted = await sweep(this.context.backends, task.url, value.ids, [task.pass, task.position + 1]);
-      if (deleted > 0) {
-        task.tally.deleted += deleted;
-        task.position++;
-        await this.held.save();
-      }
-      await manifests.delete(key);
-      if (isLate(this.context.turn)) throw new OutOfTime();
-    }
   }
 
   async #rename({ file }: FileState): Promise<boolean> {

@@ -1,15 +1,16 @@
 import { openPasswords } from '../../access/credentials.js';
 import { type Source, sourceTable } from '../../access/sources.js';
-import type { Backends, CatalogItem, Turn, Unit } from '../../backends/ports.js';
+import type { Backends, Turn, Unit } from '../../backends/ports.js';
 import { messageOf, Unavailable, WindrowError } from '../../model/errors.js';
-import { checkReach, openLocation } from '../locations/open.js';
+import { openSourceFiles } from '../locations/open.js';
 import { compileSource } from '../source/compile.js';
 import { addTally, emptyTally, note } from '../tally.js';
-import type { HarvestContext, Progress } from './context.js';
+import type { HarvestContext, Progress, TaskContext } from './context.js';
 import { FilePass } from './file-pass.js';
 import { HeldTask, OutOfTime, Superseded } from './held-task.js';
 import { type FileTask, Ledger, type PlanTask, type Task } from './ledger.js';
 import { plan } from './planner.js';
+import { planPurge, purgeFile } from './purge.js';
 import { currentRun, finishRunIfIdle, RENEW_MILLIS, recordFailure, renewLease } from './runs.js';
 
 /** How long the pipeline may keep a batch, so that slow scripts do not hold up the saving of progress. */
@@ -35,7 +36,11 @@ export class Harvester {
       // If renewing fails, the worst is that units are sent twice.
       const renewal = setInterval(() => renewLease(ledger).catch(() => {}), RENEW_MILLIS);
       try {
-        await this.#performTask(ledger, item, turn);
+        const basics = { backends: this.backends, ledger, turn };
+        const held = new HeldTask(basics, item);
+        await this.#performTask(basics, held).catch((error) =>
+          error instanceof OutOfTime ? held.handOn() : Promise.reject(error),
+        );
       } catch (error) {
         if (!(error instanceof Superseded)) throw error;
       } finally {
@@ -45,27 +50,27 @@ export class Harvester {
     await finishRunIfIdle(this.backends, ledger);
   }
 
-  async #performTask(ledger: Ledger, item: CatalogItem<Task>, turn: Turn): Promise<void> {
-    const held = new HeldTask({ backends: this.backends, ledger }, item);
-    const source = await sourceTable(this.backends).get(ledger.sourceKey);
-    if (!source) return void (await ledger.tasks.delete(item.key));
+  async #performTask(basics: TaskContext, held: HeldTask<Task>): Promise<void> {
+    const { backends, ledger } = basics;
+    const task = held.value;
+    const source = await sourceTable(backends).get(ledger.sourceKey);
+    if (source && task.isPurge) {
+      return task.kind === 'plan'
+        ? planPurge(basics, held as HeldTask<PlanTask>, source)
+        : purgeFile(basics, held as HeldTask<FileTask>);
+    }
+    if (!source || source.isDeleted || source.isPending) return void (await ledger.tasks.delete(held.key));
 
     let context: HarvestContext;
     try {
-      context = { ...(await this.#compile(source, ledger)), turn };
+      context = { ...(await this.#compile(source, ledger)), turn: basics.turn };
     } catch (error) {
       if (!(error instanceof WindrowError) || error instanceof Unavailable) throw error;
       await recordFailure(ledger, await currentRun(ledger), { url: source.url, reason: messageOf(error) });
-      return held.finish({ tally: held.value.kind === 'file' ? held.value.tally : emptyTally(), unusable: true });
+      return held.finish({ tally: task.kind === 'file' ? task.tally : emptyTally(), unusable: true });
     }
-
-    try {
-      if (held.value.kind === 'plan') await plan(context, held as HeldTask<PlanTask>);
-      else await new FilePass(context, held as HeldTask<FileTask>).perform();
-    } catch (error) {
-      if (!(error instanceof OutOfTime)) throw error;
-      await held.handOn();
-    }
+    if (task.kind === 'plan') await plan(context, held as HeldTask<PlanTask>);
+    else await new FilePass(context, held as HeldTask<FileTask>).perform();
   }
 
   async #compile(source: Source, ledger: Ledger): Promise<Compiled> {
@@ -74,7 +79,6 @@ export class Harvester {
     if (this.#compiled?.identity === identity) return this.#compiled.context;
 
     const { backends, onProgress } = this;
-    checkReach(backends.installation, source.url);
     let logged = emptyTally();
     const input = await openPasswords(source.definition, backends.secretKey);
     const { definition, pipeline } = await compileSource(input, (message, url) => note(logged, message, url));
@@ -83,7 +87,7 @@ export class Harvester {
       source,
       ledger,
       definition,
-      location: openLocation(definition.file),
+      location: await openSourceFiles(backends, source, definition.file),
       communityId: source.communityId,
       sourceKey: source.key,
       onProgress,

@@ -1,5 +1,5 @@
 import type { CatalogItem } from '../../backends/ports.js';
-import type { HarvestContext } from './context.js';
+import type { TaskContext } from './context.js';
 import type { Task, TaskResult } from './ledger.js';
 import { currentRun } from './runs.js';
 
@@ -20,7 +20,7 @@ export class HeldTask<T extends Task> {
   #savedAt = Date.now();
 
   constructor(
-    private readonly context: Pick<HarvestContext, 'backends' | 'ledger'>,
+    private readonly context: TaskContext,
     { key, value, etag }: CatalogItem<T>,
   ) {
     this.key = key;

@@ -35,6 +35,10 @@ export interface PlanTask {
   reread?: Reread;
   /** The one file to look at, in place of a listing. */
   only?: string;
+  /** In place of a listing, it looks at the files that failed. */
+  isRetry?: boolean;
+  /** It deletes the source's documents. */
+  isPurge?: boolean;
   /** How far the listing had got when its last turn ended. */
   paused?: { after: string; listed: number; tally: Tally };
 }
@@ -54,6 +58,9 @@ export interface FileTask {
   shard?: Shard;
   /** Turns in a row that ended with neither progress nor an error. */
   deaths?: number;
+  progress?: { bytesRead: number; bytes: number };
+  /** It reads nothing, so that all the file's documents are deleted. */
+  isPurge?: boolean;
 }
 
 export type Task = PlanTask | FileTask;
@@ -77,12 +84,21 @@ export interface RunState {
   leasedUntil?: number;
 }
 
+export interface RunSummary extends Omit<Tally, 'messages'> {
+  run: number;
+  started: number;
+  finished?: number;
+  files: { read: number; unchanged: number };
+  failures: number;
+}
+
 /** All that the catalog holds about one source's harvests. */
 export class Ledger {
   readonly files: Table<FileState>;
   readonly tasks: Table<Task>;
   /** Keyed by source, like `passes`. */
   readonly latestRuns: Table<RunState>;
+  readonly history: Table<RunSummary>;
   readonly #passes: Table<number>;
   readonly #id: string;
 
@@ -94,6 +110,7 @@ export class Ledger {
     this.files = new Table(catalog, `files/${this.#id}`);
     this.tasks = new Table(catalog, `tasks/${this.#id}`);
     this.latestRuns = latestRuns(catalog);
+    this.history = new Table(catalog, `history/${this.#id}`);
     this.#passes = new Table(catalog, 'passes');
   }
 
@@ -103,6 +120,12 @@ export class Ledger {
 
   failures(run: number): Table<Failure> {
     return new Table(this.catalog, `failures/${this.#id}/${run}`);
+  }
+
+  async forgetRun(run: number): Promise<void> {
+    await this.results(run).clear();
+    await this.failures(run).clear();
+    await this.history.delete(numberKey(run));
   }
 
   /** The ids that each batch of a file was about to write, by which a later pass finds the ones that have gone. */

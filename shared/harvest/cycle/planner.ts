@@ -5,7 +5,7 @@ import { type FileInfo, isSameFile, type Obstacle } from '../locations/location.
 import { emptyTally, note } from '../tally.js';
 import type { HarvestContext } from './context.js';
 import { type HeldTask, OutOfTime } from './held-task.js';
-import { type FileState, type FileTask, fileKey, numberKey, type PlanTask, type Reread } from './ledger.js';
+import { type FileState, type FileTask, fileKey, LISTING, numberKey, type PlanTask, type Reread } from './ledger.js';
 import { currentRun, dispatch, dispatchAgain, recordFailure } from './runs.js';
 import { shardsFor } from './shards.js';
 
@@ -20,7 +20,7 @@ export async function plan(context: HarvestContext, held: HeldTask<PlanTask>): P
   let unusable = false;
 
   // A process may have died between saving a task and sending its unit.
-  if (!task.only && !task.paused) await dispatchAgain(backends, ledger, held.key);
+  if (held.key === LISTING && !task.paused) await dispatchAgain(backends, ledger, held.key);
 
   const isLeftOut = await coveredElsewhere(backends, source);
   const files: FileInfo[] = [];
@@ -38,25 +38,36 @@ export async function plan(context: HarvestContext, held: HeldTask<PlanTask>): P
       task.paused = { after: found.url, listed, tally };
       throw new OutOfTime();
     }
-    if (listed === 0 && !task.only) note(tally, 'no files were found', definition.file.url);
+    if (listed === 0 && held.key === LISTING) note(tally, 'no files were found', definition.file.url);
   } catch (error) {
     if (!(error instanceof UnreadableFile)) throw error;
     await recordFailure(ledger, run, { url: task.only ?? definition.file.url, reason: error.message });
-    unusable = !task.only;
+    unusable = held.key === LISTING;
   }
   await planFiles(context, files, task);
   await held.finish({ tally, listed, unusable });
 }
 
 /** An event is only a hint to look at a file, so it does no harm if it is late, repeated or out of order. */
-async function* listing({ location }: HarvestContext, task: PlanTask): AsyncGenerator<FileInfo | Obstacle> {
-  if (!task.only) return yield* location.list(task.paused?.after);
-  const file = await location.stat(task.only);
-  const found = file && (location.select ? location.select(file) : file);
-  if (found) yield found;
+async function* listing({ location, ledger }: HarvestContext, task: PlanTask): AsyncGenerator<FileInfo | Obstacle> {
+  const after = task.paused?.after;
+  async function* lookAt(url: string): AsyncGenerator<FileInfo | Obstacle> {
+    const file = await location.stat(url);
+    const found = file && (location.select ? location.select(file) : file);
+    if (found) yield found;
+  }
+  if (task.only) return yield* lookAt(task.only);
+  if (!task.isRetry) return yield* location.list(after);
+  for await (const items of ledger.files.pages(undefined, after && fileKey(after))) {
+    for (const { value } of items) if (value.ended?.failure) yield* lookAt(value.file.url);
+  }
 }
 
-async function planFiles(context: HarvestContext, files: FileInfo[], { reread, only }: PlanTask): Promise<void> {
+async function planFiles(
+  context: HarvestContext,
+  files: FileInfo[],
+  { reread, only, isRetry }: PlanTask,
+): Promise<void> {
   const { backends, ledger, source, definition } = context;
   const known = await ledger.files.items(files.map((file) => fileKey(file.url)));
   let firstPass: number | undefined;
@@ -76,7 +87,7 @@ async function planFiles(context: HarvestContext, files: FileInfo[], { reread, o
       const key = numberKey(state.pass);
       const value: FileTask = { kind: 'file', url: file.url, pass: state.pass, position: 0, tally: emptyTally() };
       value.shards = shardsFor(file.size, backends.installation.shardBytes);
-      if ((await ledger.tasks.put(key, value, null)) || only) tasks.push({ key, value });
+      if ((await ledger.tasks.put(key, value, null)) || only || isRetry) tasks.push({ key, value });
     } else if (state.ended.failure) {
       // Still wrong, so still reported, though reading it again would not help.
       await recordFailure(ledger, await currentRun(ledger), { url: file.url, reason: state.ended.failure });

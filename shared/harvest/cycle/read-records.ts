@@ -44,7 +44,8 @@ async function read(context: HarvestContext, held: HeldTask<FileTask>, state: Fi
     addTally(task.tally, tally);
     task.position = records.at(-1)?.number ?? task.position;
     task.deaths = 0;
-    onProgress?.({ name: file.name, bytes: file.size, bytesRead, records: task.position });
+    task.progress = { bytesRead, bytes: file.size };
+    onProgress?.({ name: file.name, ...task.progress, records: task.position });
     await held.saveIfDue();
   }
 

@@ -1,7 +1,7 @@
 import type { Backends } from '../../backends/ports.js';
 import { compareText } from '../../model/words.js';
 import { addTally, emptyTally, type Failure, type Tally } from '../tally.js';
-import { Ledger } from './ledger.js';
+import { Ledger, type RunState, type RunSummary } from './ledger.js';
 
 const FAILURES_SHOWN = 1000;
 
@@ -39,4 +39,9 @@ export async function reportRun(
   failures.sort((a, b) => compareText(a.url, b.url));
   const files = { read, unchanged: Math.max(0, listed - read) };
   return { source: sourceKey, run, ...total, files, failures, moreFailures };
+}
+
+export function summaryOf({ started, finished }: RunState, report: RunReport): RunSummary {
+  const { source: _, messages: __, failures, moreFailures, ...counts } = report;
+  return { ...counts, started, finished, failures: failures.length + moreFailures };
 }

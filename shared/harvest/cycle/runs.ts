@@ -1,14 +1,16 @@
+import { sourceTable } from '../../access/sources.js';
 import type { Backends, Unit } from '../../backends/ports.js';
 import { MINUTE } from '../../model/dates.js';
 import type { Failure } from '../tally.js';
-import { fileKey, Ledger, LISTING, type PlanTask, type Reread, type RunState, type Task } from './ledger.js';
-import { reportRun } from './report.js';
-import { recordStatus } from './status.js';
+import { fileKey, Ledger, LISTING, numberKey, type PlanTask, type Reread, type RunState, type Task } from './ledger.js';
+import { reportRun, summaryOf } from './report.js';
+import { recordStatus, statusTable } from './status.js';
 
 export { type RunReport, reportRun } from './report.js';
 
 // A run lasts for as long as its source has tasks. A harvest asked for meanwhile, or after a crash, joins it.
 
+const PURGE = 'purge';
 const RUNS_KEPT = 50;
 const UNITS_AT_ONCE = 100;
 const LEASE_MILLIS = 10 * MINUTE;
@@ -27,6 +29,17 @@ export function startDueHarvest(backends: Backends, sourceKey: string): Promise<
 /** As `startHarvest`, for one file that is said to be new or changed. */
 export function startFile(backends: Backends, sourceKey: string, url: string, reread?: Reread): Promise<number> {
   return startPlan(backends, sourceKey, `${LISTING}.${fileKey(url)}`, { kind: 'plan', only: url, reread });
+}
+
+/** Reads again the files that failed, and no others. */
+export function startRetry(backends: Backends, sourceKey: string): Promise<number> {
+  return startPlan(backends, sourceKey, 'retry', { kind: 'plan', isRetry: true, reread: 'failed' });
+}
+
+/** Deletes a source's documents, and forgets its files, so that the next harvest reads them all. */
+export async function startPurge(backends: Backends, sourceKey: string): Promise<number> {
+  await new Ledger(backends.catalog, sourceKey).tasks.delete(LISTING);
+  return startPlan(backends, sourceKey, PURGE, { kind: 'plan', isPurge: true });
 }
 
 async function startPlan(
@@ -95,9 +108,23 @@ export async function finishRunIfIdle(backends: Backends, ledger: Ledger): Promi
     const run = await ledger.latestRuns.item(ledger.sourceKey);
     if (!run || run.value.finished || !(await ledger.tasks.isEmpty())) return;
     await backends.index.refresh();
-    await ledger.results(run.value.number - RUNS_KEPT).clear();
-    await ledger.failures(run.value.number - RUNS_KEPT).clear();
-    await recordStatus(backends, ledger, run.value, await reportRun(backends, ledger.sourceKey, run.value.number));
-    if (await ledger.latestRuns.put(run.key, { ...run.value, finished: Date.now() }, run.etag)) return;
+    const ended = { ...run.value, finished: Date.now() };
+    const source = await sourceTable(backends).get(ledger.sourceKey);
+    if (source?.isDeleted) await forgetIfPurged(backends, ledger, ended.number);
+    else if (source) {
+      const report = await reportRun(backends, source.key, ended.number);
+      await recordStatus(backends, ledger, source, ended, report);
+      await ledger.history.put(numberKey(ended.number), summaryOf(ended, report));
+      if (ended.number > RUNS_KEPT) await ledger.forgetRun(ended.number - RUNS_KEPT);
+    }
+    if (await ledger.latestRuns.put(run.key, ended, run.etag)) return;
   }
+}
+
+/** The numbers of runs and passes stay, so that a new source with the same key is later than this one. */
+async function forgetIfPurged(backends: Backends, ledger: Ledger, lastRun: number): Promise<void> {
+  if (!(await ledger.results(lastRun).get(PURGE)) || !(await ledger.files.isEmpty())) return;
+  for (let run = Math.max(1, lastRun - RUNS_KEPT); run <= lastRun; run++) await ledger.forgetRun(run);
+  await statusTable(backends).delete(ledger.sourceKey);
+  await sourceTable(backends).delete(ledger.sourceKey);
 }

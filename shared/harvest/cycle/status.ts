@@ -1,4 +1,4 @@
-import { type Source, sourceTable } from '../../access/sources.js';
+import type { Source } from '../../access/sources.js';
 import type { Backends } from '../../backends/ports.js';
 import { Table } from '../../backends/table.js';
 import { DAY, isoSeconds } from '../../model/dates.js';
@@ -35,11 +35,10 @@ export function isQuarantined(source: Source, status: Status | undefined, now = 
 export async function recordStatus(
   backends: Backends,
   ledger: Ledger,
+  source: Source,
   run: RunState,
   report: RunReport,
 ): Promise<void> {
-  const source = await sourceTable(backends).get(ledger.sourceKey);
-  if (!source) return;
   const now = Date.now();
   const listing = await ledger.results(run.number).get(LISTING);
   const stored = report.added + report.updated;

@@ -1,16 +1,31 @@
-import type { Backends, Entry, Origin } from '../../backends/ports.js';
+import { type Backends, type Entry, isLate, type Origin } from '../../backends/ports.js';
 import { compareOrigins } from './changes.js';
+import type { TaskContext } from './context.js';
+import { type HeldTask, OutOfTime } from './held-task.js';
+import type { FileTask } from './ledger.js';
+
+/** Deletes the documents that earlier passes over a file wrote, and this task's pass did not. */
+export async function sweepFile({ backends, ledger, turn }: TaskContext, held: HeldTask<FileTask>): Promise<void> {
+  const task = held.value;
+  const manifests = ledger.manifests(task.url);
+  for await (const { key, value } of manifests.all(10)) {
+    if (value.pass >= task.pass) return;
+    const deleted = await sweep(backends, task.url, value.ids, [task.pass, task.position + 1]);
+    if (deleted > 0) {
+      task.tally.deleted += deleted;
+      task.position++;
+      await held.save();
+    }
+    await manifests.delete(key);
+    if (isLate(turn)) throw new OutOfTime();
+  }
+}
 
 /**
  * Deletes those of `ids` that an earlier pass over the file wrote and the pass of `origin` did not, and gives how many.
  * Repeating it with the same `origin` gives the same number.
  */
-export async function sweep(
-  { documents, index }: Backends,
-  url: string,
-  ids: string[],
-  origin: Origin,
-): Promise<number> {
+async function sweep({ documents, index }: Backends, url: string, ids: string[], origin: Origin): Promise<number> {
   for (;;) {
     const stored = await documents.get(ids);
     const writes: Entry[] = [];

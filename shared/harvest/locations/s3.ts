@@ -11,7 +11,10 @@ export class S3Files implements Location {
   readonly #root: S3Place;
   #objects?: Promise<S3Objects>;
 
-  constructor(private readonly settings: FileSettings) {
+  constructor(
+    private readonly settings: FileSettings,
+    private readonly checkTarget?: (url: string) => void,
+  ) {
     this.#root = placeOf(settings.url);
   }
 
@@ -56,6 +59,7 @@ export class S3Files implements Location {
     const objects = await this.#connect();
     const from = placeOf(url);
     const wanted = moveTarget(from, target);
+    this.checkTarget?.(s3Url(wanted));
     const file = await objects.stat(from);
     if (!file || s3Url(wanted) === file.url) return;
     for (const key of namesFor(wanted.key)) {
@@ -77,7 +81,7 @@ export class S3Files implements Location {
 }
 
 /** Where `renameAfterParse` sends an object. A template with no scheme is relative to the object's folder. */
-export function moveTarget({ bucket, key }: S3Place, template: string): S3Place {
+function moveTarget({ bucket, key }: S3Place, template: string): S3Place {
   const name = posix.basename(key);
   const folder = `/${key.slice(0, -name.length)}`.slice(0, -1);
   if (/^s3:/i.test(template)) return placeOf(expandTarget(template, '', encodeURIComponent(name)));

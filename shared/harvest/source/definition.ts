@@ -15,7 +15,10 @@ const pathPattern = text.transform((pattern, context) => {
 });
 
 const fileFields = {
-  url: text.refine((url) => /^(file:\/|s3:\/\/[^/])/i.test(url), 'must start with file:/ or s3://bucket'),
+  url: text.refine(
+    (url) => /^(file:\/|s3:\/\/[^/]|upload:)/i.test(url),
+    'must start with file:/, s3://bucket or upload:',
+  ),
   username: text.optional(),
   password: text.optional(),
   domain: text.optional(),
@@ -56,12 +59,12 @@ const element = fields({
 });
 
 /** Written by the server, or Infinit.e's bookkeeping: kept as given, with no effect. */
-const CARRIED = `_id created modified ownerId communityIds isPublic isApproved harvestBadSource extractType harvest
+const CARRIED = `$schema _id created modified ownerId communityIds isPublic isApproved harvestBadSource extractType harvest url
   shah256Hash templateProcessingFlow distributionFactor highestDistributionFactorStored federatedQueryCommunityIds`;
 
 const filled = text.refine((value) => value.trim() !== '', 'must not be empty');
 
-const source = fields({
+export const sourceSchema = fields({
   ...each(CARRIED.split(/\s+/), z.unknown().optional()),
   key: filled
     .refine((key) => /^[^\p{Cc}\p{Cs}]{1,200}$/u.test(key), 'must be at most 200 printable characters')
@@ -83,11 +86,11 @@ function each<Schema>(names: string[], schema: Schema): Record<never, Schema> {
 
 export type FileSettings = z.output<typeof file>;
 
-export type Definition = z.output<typeof source> & { file: FileSettings };
+export type Definition = z.output<typeof sourceSchema> & { file: FileSettings };
 
 /** Checks all but the scripts, which `compileSource` checks by compiling them. */
 export function parseDefinition(input: unknown): Parsed<Definition> {
-  const { value, warnings } = parseInput(source, input);
+  const { value, warnings } = parseInput(sourceSchema, input);
   const [extractor, second] = value.processingPipeline.flatMap(({ file }, at) =>
     file ? { file, path: `processingPipeline[${at}].file` } : [],
   );

@@ -1,8 +1,9 @@
 import { sealPasswords } from '../../access/credentials.js';
+import { Directory, isPersonal } from '../../access/directory.js';
 import { type Source, sourceTable } from '../../access/sources.js';
 import type { Backends } from '../../backends/ports.js';
 import type { Json } from '../../model/document.js';
-import { InvalidInput } from '../../model/errors.js';
+import { Conflict, InvalidInput } from '../../model/errors.js';
 import { derivedId, randomId } from '../../model/ids.js';
 import { LIMITS } from '../../model/limits.js';
 import { compileSource } from './compile.js';
@@ -15,8 +16,23 @@ export interface SavedSource {
   changed: boolean;
 }
 
-/** Checks a definition, then creates or replaces the source with its `key` or, lacking one, its URL. */
-export async function saveSource(backends: Backends, input: Json, communityId: string): Promise<SavedSource> {
+/** For a save that was judged against one state of the source, which must still be its state. */
+export interface Submission {
+  replaces?: Source;
+  fields: Pick<Source, 'ownerId' | 'isUntrusted' | 'isPending'>;
+}
+
+/** Checks a definition, then creates or replaces the source with its `key` or, lacking that and a submission, its URL. */
+export async function saveSource(
+  backends: Backends,
+  input: Json,
+  communityId: string,
+  submission?: Submission,
+): Promise<SavedSource> {
+  const community = await new Directory(backends.catalog).communities.get(communityId);
+  if (community && (isPersonal(community) || community.isUserGroup || community.isDisabled)) {
+    throw new InvalidInput('a personal community, a user group or a disabled community cannot hold sources');
+  }
   if (Buffer.byteLength(JSON.stringify(input)) > LIMITS.definitionBytes) {
     throw new InvalidInput(`the definition is over the limit of ${LIMITS.definitionBytes} bytes`);
   }
@@ -32,6 +48,7 @@ export async function saveSource(backends: Backends, input: Json, communityId: s
     definition: await sealPasswords(input, backends.secretKey),
     fingerprint: derivedId(effect),
     modified: Date.now(),
+    ...(submission?.fields ?? { isUntrusted: false, isPending: false }),
   };
 
   const sources = sourceTable(backends);
@@ -40,9 +57,17 @@ export async function saveSource(backends: Backends, input: Json, communityId: s
     const key = taken === 0 ? stem : `${stem}.${taken}`;
     const item = await sources.item(key);
     const old = item?.value;
-    if (old && !definition.key && (old.url !== file.url || old.communityId !== communityId)) {
+    if (
+      old &&
+      !definition.key &&
+      (submission || old.isDeleted || old.url !== file.url || old.communityId !== communityId)
+    ) {
       taken++;
       continue;
+    }
+    if (old?.isDeleted) throw new Conflict(`key: the source ${JSON.stringify(key)} is still being deleted`);
+    if (submission && JSON.stringify(old) !== JSON.stringify(submission.replaces)) {
+      throw new Conflict('someone else has just changed the source: try again');
     }
     if (old && old.communityId !== communityId) {
       throw new InvalidInput(`key: ${JSON.stringify(key)} belongs to a source in another community`);

@@ -39,14 +39,17 @@ export async function statesOf(backends: Backends, sources: Source[]): Promise<S
     return {
       searchCycle_secs: cycleOf(source.definition),
       harvestBadSource: isQuarantined(source, status),
-      harvest: run && {
-        harvest_status: run.finished ? (status?.outcome ?? 'success') : 'in_progress',
-        harvested: date(status?.harvested),
-        realHarvested: date(status?.realHarvested),
-        extracted: date(status?.extracted),
-        harvest_message: status?.message,
-        doccount: counts.get(source.key) ?? 0,
-      },
+      harvest:
+        run && (status || !run.finished)
+          ? {
+              harvest_status: run.finished ? (status?.outcome ?? 'success') : 'in_progress',
+              harvested: date(status?.harvested),
+              realHarvested: date(status?.realHarvested),
+              extracted: date(status?.extracted),
+              harvest_message: status?.message,
+              doccount: counts.get(source.key) ?? 0,
+            }
+          : undefined,
     };
   });
 }

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
 import { pages } from '../../../shared/backends/ports.js';
 
@@ -10,6 +11,15 @@ export function blobsContract(open) {
     await blobs.delete(['a/b']);
     await blobs.delete(['a/b']);
     expect(await blobs.get('a/b')).toBeUndefined();
+  });
+
+  test('takes a stream, gives ranges and sizes, and moves', async () => {
+    const { blobs } = await open();
+    await blobs.put('a é', Readable.from([Buffer.from('one '), Buffer.from('two')]));
+    await blobs.move('a é', 'b');
+    expect([await blobs.size('a é'), await blobs.size('b')]).toEqual([undefined, 7]);
+    expect(Buffer.from(await blobs.get('b', { start: 2, length: 3 })).toString()).toBe('e t');
+    expect(await blobs.get('a é', { start: 0, length: 1 })).toBeUndefined();
   });
 
   test('lists a folder in order, with names as they were given', async () => {

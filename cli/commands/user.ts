@@ -1,0 +1,92 @@
+import { readFileSync } from 'node:fs';
+import { makeApiKey } from '../../shared/access/api-keys.js';
+import { Caller } from '../../shared/access/caller.js';
+import { Directory, displayNameOf, type Person } from '../../shared/access/directory.js';
+import { addPerson, type PersonDetails, removePerson, updatePerson } from '../../shared/access/people.js';
+import { personView } from '../../shared/api/views.js';
+import type { Backends } from '../../shared/backends/ports.js';
+import { InvalidInput } from '../../shared/model/errors.js';
+import { print, printable, printJson, table } from '../terminal.js';
+import { type CommonOptions, withBackends } from '../with-backends.js';
+
+interface PasswordOptions extends CommonOptions {
+  passwordStdin?: boolean;
+}
+
+/** Never an argument, which other users of the machine could see. */
+function choosePassword({ passwordStdin }: PasswordOptions): string {
+  const password = passwordStdin ? readFileSync(0, 'utf8').replace(/\r?\n$/, '') : makeApiKey();
+  if (password === '') throw new InvalidInput('standard input holds no password');
+  return password;
+}
+
+function report(options: PasswordOptions, done: string, secrets: { password?: string; apiKey?: string } = {}): void {
+  const shown = { ...secrets, password: options.passwordStdin ? undefined : secrets.password };
+  const secret = shown.password ?? shown.apiKey;
+  if (options.json) printJson(shown);
+  else print(printable(secret ? `${done}. It is shown only this once: ${secret}` : done));
+}
+
+async function personNamed({ catalog }: Backends, name: string): Promise<Person> {
+  const person = await new Directory(catalog).findPerson(name);
+  if (!person) throw new InvalidInput(`nobody has the address or id "${name}"`);
+  return person;
+}
+
+async function change(name: string, options: CommonOptions, details: PersonDetails): Promise<void> {
+  await withBackends(options, async (backends) => updatePerson(backends, await personNamed(backends, name), details));
+}
+
+export async function add(
+  email: string,
+  options: PasswordOptions & { name?: string; type: Person['accountType'] },
+): Promise<void> {
+  const password = choosePassword(options);
+  const [firstName, ...rest] = (options.name ?? email.split('@')[0] ?? '').split(' ');
+  const details = { email, firstName, lastName: rest.join(' ') || undefined, accountType: options.type, password };
+  await withBackends(options, (backends) => addPerson(backends, details));
+  report(options, `Added ${email}, with a password`, { password });
+}
+
+export async function list(options: CommonOptions): Promise<void> {
+  await withBackends(options, async ({ catalog }) => {
+    const directory = new Directory(catalog);
+    const people = await directory.people.values();
+    if (options.json) return printJson(await Promise.all(people.map((person) => personView(directory, person))));
+    const rows: string[][] = [];
+    for (const person of people) {
+      const names = (await Caller.of(directory, person)).communities.flatMap(({ _id, name }) =>
+        _id === person._id ? [] : name,
+      );
+      rows.push([
+        person.email ?? '',
+        displayNameOf(person),
+        person.isDisabled ? 'disabled' : person.accountType,
+        names.join(', '),
+      ]);
+    }
+    print(...table(['login', 'name', 'account', 'communities'], rows));
+  });
+}
+
+export async function password(name: string, options: PasswordOptions): Promise<void> {
+  const password = choosePassword(options);
+  await change(name, options, { password });
+  report(options, `${name} has a new password`, { password });
+}
+
+export async function key(name: string, options: CommonOptions): Promise<void> {
+  const apiKey = makeApiKey();
+  await change(name, options, { apiKey });
+  report(options, `${name} has a new API key`, { apiKey });
+}
+
+export async function disable(name: string, isDisabled: boolean, options: CommonOptions): Promise<void> {
+  await change(name, options, { isDisabled });
+  report(options, `${isDisabled ? 'Disabled' : 'Enabled'} ${name}`);
+}
+
+export async function remove(name: string, options: CommonOptions): Promise<void> {
+  await withBackends(options, async (backends) => removePerson(backends, await personNamed(backends, name)));
+  report(options, `Deleted ${name}`);
+}

@@ -1,0 +1,57 @@
+import {
+  type Community,
+  type Directory,
+  type Member,
+  membershipOf,
+  type Person,
+  ROLES,
+  type Role,
+} from './directory.js';
+
+/** A person, with the roles that they hold at this moment. It is made afresh for every request. */
+export class Caller {
+  private constructor(
+    readonly person: Person,
+    readonly isAdmin: boolean,
+    private readonly held: Map<string, { community: Community; role: Role }>,
+  ) {}
+
+  /** Only an active membership of an active community counts, held directly or through a user group. */
+  static async of(directory: Directory, person: Person, isElevated = false): Promise<Caller> {
+    const held = new Map<string, { community: Community; role: Role }>();
+    async function inherit(member: Member): Promise<void> {
+      for (const item of await directory.communities.items(member.communityIds ?? [])) {
+        const membership = item && membershipOf(member, item.key);
+        if (!item || item.value.isDisabled || membership?.status !== 'active') continue;
+        const role = item.value.ownerId === member._id ? 'owner' : membership.role;
+        if (!includes(held.get(item.key)?.role, role)) held.set(item.key, { community: item.value, role });
+      }
+    }
+    await inherit(person);
+    for (const { community } of [...held.values()]) if (community.isUserGroup) await inherit(community);
+    const { accountType } = person;
+    return new Caller(person, accountType === 'admin' || (accountType === 'admin-enabled' && isElevated), held);
+  }
+
+  get id(): string {
+    return this.person._id;
+  }
+
+  /** For an admin too, only those that they belong to. */
+  get communities(): Community[] {
+    return [...this.held.values()].map(({ community }) => community);
+  }
+
+  /** Whether they may act in that role, as an admin may everywhere. */
+  is(role: Role, communityId: string): boolean {
+    return this.isAdmin || includes(this.held.get(communityId)?.role, role);
+  }
+
+  withoutAdminRights(): Caller {
+    return new Caller(this.person, false, this.held);
+  }
+}
+
+function includes(held: Role | undefined, wanted: Role): boolean {
+  return held !== undefined && ROLES.indexOf(held) >= ROLES.indexOf(wanted);
+}

@@ -1,0 +1,72 @@
+import { hash, randomBytes } from 'node:crypto';
+import type { Backends } from '../backends/ports.js';
+import { Table } from '../backends/table.js';
+import { MINUTE } from '../model/dates.js';
+import { isId } from '../model/ids.js';
+
+export const ELEVATION_MILLIS = 10 * MINUTE;
+
+export interface Login {
+  lastUsed: number;
+  elevatedUntil?: number;
+}
+
+/** One person's logins. A token is their id, a dot and 192 random bits, and only its hash is stored. */
+export class Logins {
+  readonly #table: Table<Login>;
+  readonly #lifetime: number;
+
+  constructor(
+    { catalog, installation }: Pick<Backends, 'catalog' | 'installation'>,
+    readonly personId: string,
+  ) {
+    this.#table = new Table(catalog, `logins/${personId}`);
+    this.#lifetime = installation.loginMinutes * MINUTE;
+  }
+
+  static personOf(token: string): string | undefined {
+    const [id = ''] = token.split('.');
+    return isId(id) ? id : undefined;
+  }
+
+  async start(elevatedUntil?: number): Promise<string> {
+    for await (const { key, value } of this.#table.all()) if (!this.#isLive(value)) await this.#table.delete(key);
+    const token = `${this.personId}.${randomBytes(24).toString('base64url')}`;
+    await this.#table.put(keyOf(token), { lastUsed: Date.now(), elevatedUntil });
+    return token;
+  }
+
+  /** Gives the login if it is live, and renews it, with a write only now and then. */
+  async use(token: string): Promise<Login | undefined> {
+    const item = await this.#table.item(keyOf(token));
+    if (!item || !this.#isLive(item.value)) return undefined;
+    if (Date.now() - item.value.lastUsed > this.#lifetime / 100) {
+      await this.#table.put(item.key, { ...item.value, lastUsed: Date.now() }, item.etag);
+    }
+    return item.value;
+  }
+
+  async elevate(token: string, elevatedUntil: number | undefined): Promise<void> {
+    await this.#table.change(keyOf(token), (login) => ({ ...login, elevatedUntil }));
+  }
+
+  async isAnyLive(): Promise<boolean> {
+    return (await this.#table.values()).some((login) => this.#isLive(login));
+  }
+
+  async end(token: string): Promise<void> {
+    await this.#table.delete(keyOf(token));
+  }
+
+  async endAll(except = ''): Promise<void> {
+    for await (const { key } of this.#table.all()) if (key !== keyOf(except)) await this.#table.delete(key);
+  }
+
+  #isLive({ lastUsed }: Login): boolean {
+    return Date.now() - lastUsed < this.#lifetime;
+  }
+}
+
+function keyOf(token: string): string {
+  return hash('sha256', token);
+}

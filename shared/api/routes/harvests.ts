@@ -1,0 +1,107 @@
+import { z } from 'zod';
+import { demand, mayRunSource } from '../../access/permissions.js';
+import type { Source } from '../../access/sources.js';
+import { failuresOf, runsOf } from '../../harvest/cycle/history.js';
+import { startFile, startHarvest, startRetry } from '../../harvest/cycle/runs.js';
+import { checkReach } from '../../harvest/locations/open.js';
+import { Uploads } from '../../harvest/locations/uploads.js';
+import { formatDate } from '../../model/dates.js';
+import { Conflict } from '../../model/errors.js';
+import { fields, parseInput } from '../../model/schema.js';
+import { type Call, option, type Route, route } from '../route.js';
+import { optionalText } from './schemas.js';
+import { sourceIn } from './sources.js';
+import { receiveBytes } from './uploads.js';
+
+const fileName = fields({
+  name: z
+    .string()
+    .max(1000)
+    .regex(/^([^\p{Cc}/]+\/)*[^\p{Cc}/]+$/u, 'must be a file name, or a relative path to one'),
+});
+
+async function runnable(call: Call): Promise<Source> {
+  const source = await sourceIn(call);
+  demand(mayRunSource(call.caller, source), 'harvest this source');
+  if (source.isPending) throw new Conflict('the source awaits approval');
+  checkReach(call.backends.installation, source.url);
+  return source;
+}
+
+export const HARVEST_ROUTES: Route[] = [
+  route({
+    methods: ['POST'],
+    paths: ['/config/source/harvest/:src'],
+    action: 'Harvest Source',
+    summary: 'Harvest now, whatever the schedule says',
+    query: { force: option },
+    changes: true,
+    async handle(call) {
+      const run = await startHarvest(call.backends, (await runnable(call)).key, call.query.force ? 'all' : undefined);
+      return { message: 'The harvest has started', data: { run } };
+    },
+  }),
+  route({
+    methods: ['POST'],
+    paths: ['/config/source/retry/:src'],
+    action: 'Harvest Source',
+    summary: 'Read again the files that failed, and no others',
+    changes: true,
+    handle: async (call) => ({
+      message: 'The retry has started',
+      data: { run: await startRetry(call.backends, (await runnable(call)).key) },
+    }),
+  }),
+  route({
+    methods: ['POST', 'PUT'],
+    paths: ['/config/source/upload/:src/:name{.+}'],
+    action: 'Upload File',
+    summary: 'Add a file to a source, or replace it, and harvest it',
+    query: { upload: optionalText },
+    takesBytes: true,
+    changes: true,
+    async handle(call) {
+      const source = await runnable(call);
+      const { name } = parseInput(fileName, { name: call.segment('name') }).value;
+      const url = await new Uploads(call.backends, source).add(name, (blob) => receiveBytes(call, blob));
+      return {
+        message: 'The file is being harvested',
+        data: { url, run: await startFile(call.backends, source.key, url) },
+      };
+    },
+  }),
+  route({
+    methods: ['GET'],
+    paths: ['/config/source/runs/:src'],
+    action: 'Source Runs',
+    summary: "A source's last 50 runs, newest first, with the progress of one that is under way",
+    async handle(call) {
+      const source = await sourceIn(call);
+      const data = (await runsOf(call.backends, source.key)).map(({ started, finished, reading, ...run }) => ({
+        ...run,
+        started: formatDate(started),
+        finished: finished && formatDate(finished),
+        reading: mayRunSource(call.caller, source) ? reading : undefined,
+      }));
+      return { message: `${data.length} found`, data };
+    },
+  }),
+  route({
+    methods: ['GET'],
+    paths: ['/config/source/failures/:src'],
+    action: 'Source Failures',
+    summary: 'The files that could not be read, with the reasons',
+    query: {
+      after: z
+        .string()
+        .regex(/^[\da-f]{24}$/)
+        .optional(),
+    },
+    async handle(call) {
+      const source = await sourceIn(call);
+      demand(mayRunSource(call.caller, source), "see this source's failures");
+      const { failures, next } = await failuresOf(call.backends, source.key, call.query.after);
+      return { message: `${failures.length} found`, data: failures, next };
+    },
+  }),
+];

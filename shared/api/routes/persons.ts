@@ -1,0 +1,169 @@
+import { z } from 'zod';
+import { attributeOf } from '../../access/attributes.js';
+import { type Community, membershipOf, type Person } from '../../access/directory.js';
+import { addPerson, type PersonDetails, removePerson, updatePerson } from '../../access/people.js';
+import { demand, mayManagePerson } from '../../access/permissions.js';
+import { NotFound } from '../../model/errors.js';
+import { SYSTEM_COMMUNITY } from '../../model/ids.js';
+import { fields, listOf, parseInput, text } from '../../model/schema.js';
+import { type Answer, type Call, commaList, GET_THAT_CHANGES, option, type Route, route } from '../route.js';
+import { accountView, personView } from '../views.js';
+import { label, oneOf } from './schemas.js';
+
+const brief = text.pipe(z.string().max(250));
+
+const setup = fields({
+  user: fields({
+    email: listOf(label).default([]),
+    firstname: brief.optional(),
+    lastname: brief.optional(),
+    phone: brief.optional(),
+    WPUserID: label.optional(),
+  }),
+  auth: fields({
+    username: label.optional(),
+    password: text.pipe(z.string().min(1)).optional(),
+    accountType: oneOf(['user', 'admin', 'admin-enabled']).optional(),
+    accountStatus: oneOf(['active', 'disabled']).optional(),
+    apiKey: brief.optional(),
+  }),
+});
+
+function detailsIn({ user, auth }: z.output<typeof setup>): PersonDetails {
+  const { email, firstname: firstName, lastname: lastName, phone, WPUserID } = user;
+  const { password, accountType, accountStatus, apiKey } = auth;
+  const isDisabled = accountStatus && accountStatus === 'disabled';
+  return { email: email[0], firstName, lastName, phone, WPUserID, password, accountType, isDisabled, apiKey };
+}
+
+/** The caller, if nobody is named. Only an admin learns whether someone else exists. */
+async function personNamed({ directory, caller }: Call, name?: string): Promise<Person> {
+  const person = name ? await directory.findPerson(name) : caller.person;
+  demand(mayManagePerson(caller, person), "see or change someone else's account");
+  if (!person) throw new NotFound('Person not found');
+  return person;
+}
+
+async function update(call: Call, name: string | undefined, details: PersonDetails): Promise<Person> {
+  const person = await personNamed(call, name);
+  const { accountType = person.accountType, isDisabled } = details;
+  demand(
+    call.caller.isAdmin || (accountType === person.accountType && !isDisabled),
+    "change your account's type or status",
+  );
+  return updatePerson(call.backends, person, details, call.token);
+}
+
+async function answerWith(
+  { directory, query }: Call<{ return_user: boolean }>,
+  person: Person,
+  message: string,
+): Promise<Answer> {
+  return { message, data: query.return_user ? await personView(directory, person) : accountView(person) };
+}
+
+const query = { return_user: option };
+
+export const PERSON_ROUTES: Route[] = [
+  route({
+    methods: ['GET'],
+    paths: ['/social/person/get', '/social/person/get/:user'],
+    action: 'Person Info',
+    summary: 'A person, by default the caller',
+    handle: async (call) => ({
+      message: 'Person found',
+      data: await personView(call.directory, await personNamed(call, call.segment('user'))),
+    }),
+  }),
+  route({
+    methods: ['GET'],
+    paths: ['/social/person/list'],
+    action: 'People List',
+    summary: 'The people who share a community with the caller',
+    async handle({ directory, caller }) {
+      const counted = caller.communities.filter(
+        (community) =>
+          caller.isAdmin || community._id !== SYSTEM_COMMUNITY || attributeOf(community, 'publishMemberOverride'),
+      );
+      const data: object[] = [];
+      for (const person of await directory.people.values()) {
+        const isIn = ({ _id }: Community): boolean => membershipOf(person, _id)?.status === 'active';
+        if (counted.some(isIn)) data.push(await personView(directory, person, caller.communities.filter(isIn)));
+      }
+      return { message: `${data.length} found`, data };
+    },
+  }),
+  route({
+    methods: ['POST'],
+    paths: ['/social/person/register'],
+    action: 'WP Register User',
+    summary: 'Add a person',
+    query,
+    body: setup,
+    changes: true,
+    forAdmins: true,
+    takesAdminPassword: true,
+    async handle(call) {
+      const input = await call.input();
+      const details = detailsIn(input);
+      return answerWith(
+        call,
+        await addPerson(call.backends, { ...details, email: details.email ?? input.auth.username }),
+        'Person added',
+      );
+    },
+  }),
+  route({
+    methods: ['POST'],
+    paths: ['/social/person/update'],
+    action: 'WP Update User',
+    summary: 'Change the fields that are given',
+    query,
+    body: setup,
+    changes: true,
+    takesAdminPassword: true,
+    async handle(call) {
+      const input = await call.input();
+      const name = input.user.WPUserID ?? input.auth.username ?? input.user.email[0];
+      return answerWith(call, await update(call, name, { ...detailsIn(input), WPUserID: undefined }), 'Person updated');
+    },
+  }),
+  route({
+    ...GET_THAT_CHANGES,
+    paths: ['/social/person/update/password/:user/:pass{.+}'],
+    action: 'WP Update User',
+    summary: "Set a password, ending the person's other logins",
+    query,
+    takesAdminPassword: true,
+    handle: async (call) =>
+      answerWith(
+        call,
+        await update(call, call.segment('user'), { password: call.segment('pass') }),
+        'Password changed',
+      ),
+  }),
+  route({
+    ...GET_THAT_CHANGES,
+    paths: ['/social/person/update/email/:user/:emails'],
+    action: 'WP Update User',
+    summary: 'Change the login name',
+    query,
+    takesAdminPassword: true,
+    async handle(call) {
+      const email = parseInput(label, commaList(call.segment('emails'))[0]).value;
+      return answerWith(call, await update(call, call.segment('user'), { email }), 'Address changed');
+    },
+  }),
+  route({
+    ...GET_THAT_CHANGES,
+    paths: ['/social/person/delete/:user'],
+    action: 'Delete User',
+    summary: 'Delete a person, and suspend their sources',
+    forAdmins: true,
+    takesAdminPassword: true,
+    async handle(call) {
+      await removePerson(call.backends, await personNamed(call, call.segment('user')));
+      return { message: 'Person deleted' };
+    },
+  }),
+];

@@ -1,0 +1,23 @@
+import { z } from 'zod';
+import { text } from '../../model/schema.js';
+
+const UNPRINTABLE = /[\p{Cc}\p{Cs}]/u;
+
+/** One line that people will read. */
+export const label = text.pipe(
+  z
+    .string()
+    .trim()
+    .min(1)
+    .max(250)
+    .refine((value) => !UNPRINTABLE.test(value), 'must hold only printable characters'),
+);
+
+export const prose = text.pipe(z.string().max(10_000));
+
+export const optionalText = z.string().optional();
+
+/** A word from a list, in any case. */
+export function oneOf<const Word extends string>(words: readonly Word[]): z.ZodType<Word> {
+  return z.preprocess((value) => (typeof value === 'string' ? value.toLowerCase() : value), z.enum(words));
+}

@@ -1,0 +1,360 @@
+import { z } from 'zod';
+import {
+  communityAs,
+  demand,
+  mayEditShare,
+  mayManageShare,
+  mayPublish,
+  readableCommunities,
+} from '../../access/permissions.js';
+import { readableShare } from '../../access/projects.js';
+import {
+  deleteShare,
+  newShareBlob,
+  type Placement,
+  parseShareText,
+  type Share,
+  saveShare,
+  shareTable,
+  shareText,
+} from '../../access/shares.js';
+import { Conflict, InvalidInput, NotFound, TooLarge } from '../../model/errors.js';
+import { randomId } from '../../model/ids.js';
+import { LIMITS } from '../../model/limits.js';
+import { withoutUndefined } from '../../model/objects.js';
+import { fields, flag, listOf, parseInput, text } from '../../model/schema.js';
+import { mediaTypeOf } from '../request.js';
+import {
+  type Answer,
+  type Call,
+  commaList,
+  GET_THAT_CHANGES,
+  givenOption,
+  option,
+  type Route,
+  route,
+  segmentsOf,
+} from '../route.js';
+import { label, optionalText, prose } from './schemas.js';
+import { withContent } from './shares.js';
+import { receiveBytes } from './uploads.js';
+
+const described = { type: label.optional(), title: label.optional(), description: prose.optional() };
+const description = fields(described);
+const shareBody = fields({
+  _id: text.optional(),
+  ...described,
+  communities: listOf(fields({ _id: text })).optional(),
+  readWrite: listOf(text).optional(),
+  share: z.unknown().optional(),
+});
+const upload = optionalText;
+
+interface Edit extends z.output<typeof description> {
+  /** JSON that came in a parameter or a field. Otherwise `from` says what the body or upload holds, if it is content. */
+  json?: string;
+  from?: 'json' | 'bytes';
+  communities?: Placement[];
+}
+
+type UploadCall = Call<{ upload?: string }>;
+
+async function editable({ backends, caller }: Call, id = ''): Promise<Share> {
+  const share = await readableShare(backends, caller, id);
+  demand(mayEditShare(caller, share), 'edit this share');
+  return share;
+}
+
+async function managed({ backends, caller }: Call, id = ''): Promise<Share> {
+  const share = await readableShare(backends, caller, id);
+  demand(mayManageShare(caller, share), 'delete or re-share a share that is not yours');
+  return share;
+}
+
+async function storeContent(
+  call: UploadCall,
+  { json, from }: Edit,
+): Promise<Pick<Share, 'blob' | 'size' | 'mediaType'>> {
+  const { backends, request } = call;
+  const blob = newShareBlob();
+  if (json !== undefined) {
+    parseShareText(json);
+    await backends.blobs.put(blob, Buffer.from(json));
+    return { blob, size: Buffer.byteLength(json) };
+  }
+  const size = await receiveBytes(call, blob);
+  if (from === 'bytes')
+    return { blob, size, mediaType: request.headers.get('content-type')?.slice(0, 250) || 'application/octet-stream' };
+  try {
+    if (size > LIMITS.jsonShareBytes)
+      throw new TooLarge(`a JSON share is over the limit of ${LIMITS.jsonShareBytes} bytes`);
+    parseShareText(await shareText(backends, { blob } as Share));
+    return { blob, size };
+  } catch (error) {
+    await backends.blobs.delete([blob]);
+    throw error;
+  }
+}
+
+/** Makes a share or changes `old`, whose endorsement lapses wherever the editor could not have given it. */
+async function write(call: UploadCall, edit: Edit, old?: Share): Promise<Share> {
+  const { backends, caller } = call;
+  const { json, from, communities = old?.communities ?? [{ _id: caller.id, isEndorsed: true }], ...rest } = edit;
+  const hasContent = json !== undefined || from !== undefined;
+  const isBinary = hasContent ? from === 'bytes' : Boolean(old?.mediaType);
+  const { type, title, description } = { ...(isBinary && { type: 'binary' }), ...old, ...withoutUndefined(rest) };
+  if (type === undefined || title === undefined || description === undefined || !(old || hasContent)) {
+    throw new InvalidInput('a share needs a type, a title, a description and content');
+  }
+  if (old && isBinary !== Boolean(old.mediaType))
+    throw new InvalidInput('a share cannot switch between JSON and binary');
+  if (type === 'binary' && !isBinary) throw new InvalidInput('type: "binary" is for shares of bytes');
+  const share: Share = {
+    ...(old ?? { _id: randomId(), ownerId: caller.id, created: Date.now(), blob: '', size: 0 }),
+    ...(hasContent && (await storeContent(call, edit))),
+    ...{ type, title, description, modified: Date.now() },
+    communities: communities.map((place) => ({
+      ...place,
+      isEndorsed: place.isEndorsed && mayPublish(caller, place._id),
+    })),
+  };
+  return saveShare(backends, share, old);
+}
+
+/** The exact list of a share's communities. Someone who may not re-share it can only repeat the list that they see. */
+async function placements(
+  call: Call,
+  ids: string[],
+  writable: string[] | undefined,
+  old?: Share,
+): Promise<Placement[] | undefined> {
+  const { directory, caller } = call;
+  const known = new Map(old?.communities.map((place) => [place._id, place]));
+  if (ids.length === 0) return undefined;
+  if (ids.length > LIMITS.memberships)
+    throw new InvalidInput(`a share cannot be in over ${LIMITS.memberships} communities`);
+  if (old && !mayManageShare(caller, old)) {
+    const seen = [...known.keys()].filter((id) => caller.is('member', id));
+    demand(String(seen.sort()) === String([...new Set(ids)].sort()), 're-share a share that is not yours');
+    return undefined;
+  }
+  const added = ids.filter((id) => !known.has(id));
+  const resolved = added.length > 0 ? await readableCommunities(directory, caller, added.join()) : [];
+  return [...new Set([...ids.filter((id) => known.has(id)), ...resolved])].map((_id) => {
+    const place = known.get(_id) ?? { _id, isEndorsed: true };
+    return { ...place, isWritable: writable?.includes(_id) ?? place.isWritable };
+  });
+}
+
+const rootQuery = {
+  ...described,
+  communityIds: optionalText,
+  data_type: optionalText,
+  readWrite: givenOption.optional(),
+  nocontent: option,
+  upload,
+};
+
+/** The body is a share, JSON content or bytes, by its type. Parameters override what it says. */
+async function writeFromRoot(
+  call: Call<z.output<z.ZodObject<typeof rootQuery>>, z.output<typeof shareBody>>,
+  isNew: boolean,
+): Promise<Answer> {
+  const { request, parameters, query, segment } = call;
+  const hasBody =
+    query.upload !== undefined || (request.body !== null && request.headers.get('content-length') !== '0');
+  const isJson = mediaTypeOf(request) === 'application/json';
+  const from = isJson
+    ? query.data_type === 'json' || query.upload
+      ? 'json'
+      : undefined
+    : hasBody
+      ? 'bytes'
+      : undefined;
+  const body = from ? parseInput(shareBody, {}).value : await call.input();
+  const old = isNew ? undefined : await editable(call, segment('id') || body._id);
+
+  const named = commaList(parameters.getAll('communityIds').join());
+  const ids = named.length > 0 ? named : (body.communities ?? []).map(({ _id }) => _id);
+  if (isNew && ids.length === 0) throw new InvalidInput('a share needs communityIds');
+  const writable = query.readWrite === undefined ? body.readWrite : query.readWrite ? ids : [];
+  const { type = body.type, title = body.title, description = body.description } = query;
+  const json = typeof body.share === 'string' || body.share === undefined ? body.share : JSON.stringify(body.share);
+  const share = await write(
+    call,
+    { type, title, description, json, from, communities: await placements(call, ids, writable, old) },
+    old,
+  );
+  return { message: 'Share saved', data: await withContent(call, share, query.nocontent) };
+}
+
+async function writeJson(call: Call<{ upload?: string; json?: string }>, old?: Share): Promise<Answer> {
+  const { json } = call.query;
+  const share = await write(
+    call,
+    {
+      ...parseInput(description, segmentsOf(call, 'type', 'title', 'description')).value,
+      json,
+      from: json ? undefined : 'json',
+    },
+    old,
+  );
+  return { message: 'Share saved', data: await withContent(call, share, share.size > LIMITS.requestBytes) };
+}
+
+function writeBytes(call: UploadCall, old?: Share): Promise<Share> {
+  return write(
+    call,
+    { ...parseInput(description, segmentsOf(call, 'type', 'title', 'description')).value, from: 'bytes' },
+    old,
+  );
+}
+
+async function place(call: Call, old: Share, communities: Placement[]): Promise<Answer> {
+  await saveShare(call.backends, { ...old, communities }, old);
+  return { message: 'Share updated' };
+}
+
+function placementIn({ communities }: Share, id = ''): Placement {
+  const found = communities.find(({ _id }) => _id === id);
+  if (!found) throw new NotFound('the share is not in that community');
+  return found;
+}
+
+async function remove(call: Call, id?: string): Promise<Answer> {
+  await deleteShare(call.backends, await managed(call, id));
+  return { message: 'Share deleted' };
+}
+
+const common = { action: 'Share', changes: true };
+const jsonForm = { ...common, ...GET_THAT_CHANGES, query: { json: optionalText, upload }, takesBytes: true };
+const rootForm = { ...common, query: rootQuery, body: shareBody, takesBytes: true };
+
+export const SHARE_CHANGE_ROUTES: Route[] = [
+  route({
+    ...rootForm,
+    methods: ['POST'],
+    paths: ['/social/share'],
+    summary: 'Add a share',
+    handle: (call) => writeFromRoot(call, true),
+  }),
+  route({
+    ...rootForm,
+    methods: ['PUT'],
+    paths: ['/social/share', '/social/share/:id'],
+    summary: 'Change the parts of a share that are given',
+    handle: (call) => writeFromRoot(call, false),
+  }),
+  route({
+    ...common,
+    methods: ['DELETE'],
+    paths: ['/social/share', '/social/share/:id'],
+    summary: 'Delete a share',
+    body: shareBody,
+    handle: async (call) => remove(call, call.segment('id') || (await call.input())._id),
+  }),
+  route({
+    ...jsonForm,
+    paths: ['/social/share/add/json/:type/:title/:description'],
+    summary: "Add a JSON share to the caller's personal community",
+    handle: (call) => writeJson(call),
+  }),
+  route({
+    ...jsonForm,
+    paths: ['/social/share/update/json/:id/:type/:title/:description'],
+    summary: 'Replace a JSON share',
+    handle: async (call) => writeJson(call, await editable(call, call.segment('id'))),
+  }),
+  route({
+    ...jsonForm,
+    paths: ['/social/share/save/json/:id/:type/:title/:description'],
+    summary: 'Replace a JSON share, or add one if the id is unknown',
+    async handle(call) {
+      const exists = await shareTable(call.backends).get(call.segment('id'));
+      return writeJson(call, exists && (await editable(call, call.segment('id'))));
+    },
+  }),
+  route({
+    ...common,
+    methods: ['POST'],
+    paths: ['/social/share/add/binary/:title/:description'],
+    summary: "Add a file to the caller's personal community",
+    query: { upload },
+    takesBytes: true,
+    handle: async (call) => ({ message: 'Share saved', data: (await writeBytes(call))._id }),
+  }),
+  route({
+    ...common,
+    methods: ['POST'],
+    paths: ['/social/share/update/binary/:id/:title/:description'],
+    summary: 'Replace a file',
+    query: { upload },
+    takesBytes: true,
+    async handle(call) {
+      await writeBytes(call, await editable(call, call.segment('id')));
+      return { message: 'Share saved' };
+    },
+  }),
+  route({
+    ...common,
+    ...GET_THAT_CHANGES,
+    paths: ['/social/share/remove/:id'],
+    summary: 'Delete a share',
+    handle: (call) => remove(call, call.segment('id')),
+  }),
+  route({
+    ...common,
+    ...GET_THAT_CHANGES,
+    paths: ['/social/share/add/community/:id/:comment/:cid'],
+    summary: 'Share it with a community',
+    query: { readWrite: option },
+    async handle(call) {
+      const { directory, caller, segment, query } = call;
+      const share = await managed(call, segment('id'));
+      const { _id } = await communityAs('member', directory, caller, segment('cid'));
+      const others = share.communities.filter((other) => other._id !== _id);
+      const old = share.communities.find((other) => other._id === _id);
+      if (old && Boolean(old.isWritable) === query.readWrite)
+        throw new Conflict('it is already shared with that community');
+      const comment = segment('comment') === 'undefined' ? undefined : segment('comment').slice(0, 200);
+      return place(call, share, [
+        ...others,
+        { isEndorsed: mayPublish(caller, _id), ...old, _id, comment, isWritable: query.readWrite },
+      ]);
+    },
+  }),
+  route({
+    ...common,
+    ...GET_THAT_CHANGES,
+    paths: ['/social/share/remove/community/:id/:cid'],
+    summary: 'Stop sharing it with a community',
+    async handle(call) {
+      const share = await managed(call, call.segment('id'));
+      const going = placementIn(share, call.segment('cid'));
+      return place(
+        call,
+        share,
+        share.communities.filter((other) => other !== going),
+      );
+    },
+  }),
+  route({
+    ...common,
+    ...GET_THAT_CHANGES,
+    paths: ['/social/share/endorse/:id/:cid/:isEndorsed'],
+    summary: 'Endorse a share for a community, or withdraw that',
+    async handle(call) {
+      const { backends, directory, caller, segment } = call;
+      const { _id } = await communityAs('member', directory, caller, segment('cid'));
+      const share = await readableShare(backends, caller, segment('id'));
+      demand(mayPublish(caller, _id), 'endorse shares in that community');
+      const chosen = placementIn(share, _id);
+      const isEndorsed = parseInput(flag, segment('isEndorsed')).value;
+      return place(
+        call,
+        share,
+        share.communities.map((other) => (other === chosen ? { ...other, isEndorsed } : other)),
+      );
+    },
+  }),
+];

@@ -1,0 +1,177 @@
+import {
+  communityAs,
+  demand,
+  mayEditSource,
+  mayReadSource,
+  mayRunSource,
+  readableCommunities,
+} from '../../access/permissions.js';
+import { readProject } from '../../access/projects.js';
+import { findSource, listSources, noSuchSource, type Source } from '../../access/sources.js';
+import { startPurge } from '../../harvest/cycle/runs.js';
+import { statusTable } from '../../harvest/cycle/status.js';
+import { approveSource, declineSource } from '../../harvest/source/approval.js';
+import { setSuspended } from '../../harvest/source/cycle.js';
+import { sourceSchema } from '../../harvest/source/definition.js';
+import { deleteSource } from '../../harvest/source/delete.js';
+import { statesOf } from '../../harvest/source/state.js';
+import { submitSource } from '../../harvest/source/submit.js';
+import { flag, parseInput } from '../../model/schema.js';
+import { type Answer, type Call, GET_THAT_CHANGES, givenOption, option, type Route, route } from '../route.js';
+import { sourceViews } from '../views.js';
+import { optionalText } from './schemas.js';
+
+const listOptions = { stripped: option, project_id: optionalText };
+
+/** The source that the path names, which must be in the community that it names, if it names one. */
+export async function sourceIn({ backends, directory, caller, segment }: Call): Promise<Source> {
+  const community = segment('cid') ? await communityAs('member', directory, caller, segment('cid')) : undefined;
+  const source = await findSource(backends, segment('src'));
+  if (!source || !mayReadSource(caller, source) || (community && community._id !== source.communityId))
+    throw noSuchSource(segment('src'));
+  return source;
+}
+
+async function answerWith({ backends, caller }: Call, source: Source, message: string): Promise<Answer> {
+  return { message, data: (await sourceViews(backends, caller, [source]))[0] };
+}
+
+/** With no `communityIds`, all that the caller can read. */
+async function list(
+  { backends, caller, query }: Call<{ stripped: boolean; project_id?: string }>,
+  communityIds: string[] | undefined,
+  isWanted: (source: Source) => boolean | Promise<boolean>,
+): Promise<Answer> {
+  const ids = query.project_id ? (await readProject(backends, caller, query.project_id)).communityIds : communityIds;
+  const found: Source[] = [];
+  for (const source of await listSources(backends)) {
+    if (mayReadSource(caller, source) && (ids?.includes(source.communityId) ?? true) && (await isWanted(source)))
+      found.push(source);
+  }
+  return { message: `${found.length} found`, data: await sourceViews(backends, caller, found, query.stripped) };
+}
+
+function listRoute(
+  name: string,
+  summary: string,
+  isWanted: (source: Source, call: Call) => boolean | Promise<boolean>,
+): Route {
+  return route({
+    methods: ['GET'],
+    paths: [`/config/source/${name}/:cids`],
+    action: 'Source List',
+    summary,
+    query: listOptions,
+    handle: async (call) =>
+      list(call, await readableCommunities(call.directory, call.caller, call.segment('cids')), (source) =>
+        isWanted(source, call),
+      ),
+  });
+}
+
+function deleteRoute(path: string, summary: string, start: typeof startPurge): Route {
+  return route({
+    ...GET_THAT_CHANGES,
+    paths: [path],
+    action: 'Delete Source',
+    summary,
+    async handle(call) {
+      const source = await sourceIn(call);
+      demand(mayEditSource(call.caller, source), 'delete this source or its documents');
+      const [state] = await statesOf(call.backends, [source]);
+      await start(call.backends, source.key);
+      return { message: `Documents being deleted: ${state?.harvest?.doccount ?? 0}` };
+    },
+  });
+}
+
+async function moderated(call: Call): Promise<Source> {
+  const source = await sourceIn(call);
+  demand(call.caller.is('moderator', source.communityId), 'approve or decline sources in this community');
+  return source;
+}
+
+export const SOURCE_ROUTES: Route[] = [
+  route({
+    methods: ['POST'],
+    paths: ['/config/source/save/:cid'],
+    action: 'Source',
+    summary: 'Add a source, or replace the one with this _id or key',
+    body: sourceSchema,
+    changes: true,
+    async handle(call) {
+      const { backends, directory, caller, segment } = call;
+      const community = await communityAs('member', directory, caller, segment('cid'));
+      const { source, warnings } = await submitSource(backends, caller, community._id, (await call.body()) ?? null);
+      return answerWith(
+        call,
+        source,
+        [source.isPending ? 'Source saved, for a moderator to approve' : 'Source saved', ...warnings].join('\n'),
+      );
+    },
+  }),
+  route({
+    methods: ['GET'],
+    paths: ['/config/source/get/:src'],
+    action: 'Source Info',
+    summary: 'One source, by its _id or key',
+    handle: async (call) => answerWith(call, await sourceIn(call), 'Source found'),
+  }),
+  listRoute('good', 'The approved sources', ({ isPending }) => !isPending),
+  listRoute('pending', 'The sources that await approval', ({ isPending }) => Boolean(isPending)),
+  listRoute(
+    'bad',
+    'The sources whose last harvest was an error',
+    async ({ key }, { backends }) => (await statusTable(backends).get(key))?.outcome === 'error',
+  ),
+  route({
+    methods: ['GET'],
+    paths: ['/config/source/user'],
+    action: 'Source List',
+    summary: "The sources in the caller's communities",
+    query: { ...listOptions, userFilter: givenOption.optional(), communityFilter: givenOption.default(true) },
+    handle(call) {
+      const { caller } = call;
+      const { userFilter = !caller.isAdmin, communityFilter } = call.query;
+      const ids = communityFilter ? caller.communities.map(({ _id }) => _id) : undefined;
+      return list(call, ids, (source) => !userFilter || mayEditSource(caller.withoutAdminRights(), source));
+    },
+  }),
+  deleteRoute(
+    '/config/source/delete/docs/:src/:cid',
+    "Delete a source's documents, so that all is harvested again",
+    startPurge,
+  ),
+  deleteRoute('/config/source/delete/:src/:cid', 'Delete a source and its documents', deleteSource),
+  route({
+    ...GET_THAT_CHANGES,
+    paths: ['/config/source/suspend/:src/:cid/:isSuspended'],
+    action: 'Suspend Source',
+    summary: 'Suspend or resume a source',
+    async handle(call) {
+      const source = await sourceIn(call);
+      demand(mayRunSource(call.caller, source), 'suspend or resume this source');
+      const isSuspended = parseInput(flag, call.segment('isSuspended')).value;
+      await setSuspended(call.backends, source.key, isSuspended);
+      return { message: isSuspended ? 'Source suspended' : 'Source resumed' };
+    },
+  }),
+  route({
+    ...GET_THAT_CHANGES,
+    paths: ['/config/source/approve/:src/:cid'],
+    action: 'Approve Source',
+    summary: 'Approve a source',
+    handle: async (call) =>
+      answerWith(call, await approveSource(call.backends, await moderated(call)), 'Source approved'),
+  }),
+  route({
+    ...GET_THAT_CHANGES,
+    paths: ['/config/source/decline/:src/:cid'],
+    action: 'Decline Source',
+    summary: 'Make an approved source pending, or delete a pending one that was never harvested',
+    async handle(call) {
+      await declineSource(call.backends, await moderated(call));
+      return { message: 'Source declined' };
+    },
+  }),
+];

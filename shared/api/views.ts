@@ -1,0 +1,181 @@
+// People, communities, shares and sources as the API shows them, in Infinit.e's shapes, to one caller.
+import { attributesOf } from '../access/attributes.js';
+import { Caller } from '../access/caller.js';
+import { hidePasswords } from '../access/credentials.js';
+import {
+  type Community,
+  type Directory,
+  displayNameOf,
+  isPersonal,
+  membershipOf,
+  type Person,
+} from '../access/directory.js';
+import { allMembers, isPerson } from '../access/memberships.js';
+import { mayEditSource, maySeeCommunity, maySeeMembers } from '../access/permissions.js';
+import type { Share } from '../access/shares.js';
+import { ownerOf, type Source } from '../access/sources.js';
+import type { Backends } from '../backends/ports.js';
+import { statesOf } from '../harvest/source/state.js';
+import { formatDate } from '../model/dates.js';
+import type { Json, JsonObject } from '../model/document.js';
+import { SYSTEM_COMMUNITY } from '../model/ids.js';
+import { isTrue } from './route.js';
+
+const STRIPPED =
+  `_id key title description url author tags mediaType extractType isPublic isApproved ownerId communityIds
+  created modified harvest searchCycle_secs maxDocs distributionFactor duplicateExistingUrls`.split(/\s+/);
+
+const CREDENTIALS = /^(username|password|domain|authentication|httpFields|proxyOverride)$/;
+
+function datesOf({ created, modified = created }: { created?: number; modified?: number }): object {
+  return { created: created && formatDate(created), modified: modified && formatDate(modified) };
+}
+
+function kindOf({ isUserGroup }: Community): 'user' | 'data' {
+  return isUserGroup ? 'user' : 'data';
+}
+
+export function accountView(person: Person): object {
+  const { _id, email, accountType, isDisabled } = person;
+  return {
+    _id,
+    profileId: _id,
+    username: email,
+    accountType,
+    accountStatus: isDisabled ? 'DISABLED' : 'ACTIVE',
+    ...datesOf(person),
+  };
+}
+
+/** With all their communities, or those of them that are `shown`. */
+export async function personView(directory: Directory, person: Person, shown?: Community[]): Promise<object> {
+  const { _id, email, firstName, lastName, phone, WPUserID, accountType, isDisabled } = person;
+  const communities = shown ?? (await Caller.of(directory, person)).communities;
+  return {
+    ...{
+      _id,
+      ...datesOf(person),
+      email,
+      firstName,
+      lastName,
+      displayName: displayNameOf(person),
+      phone,
+      WPUserID,
+      accountType,
+    },
+    accountStatus: isDisabled ? 'disabled' : 'active',
+    communities: communities.map((community) => ({
+      _id: community._id,
+      name: community.name,
+      type: kindOf(community),
+    })),
+  };
+}
+
+export async function communityViews(
+  directory: Directory,
+  caller: Caller,
+  communities: Community[],
+): Promise<object[]> {
+  const [everyone, all] = await Promise.all([allMembers(directory), directory.communities.values()]);
+  const nameOf = (member: Person | Community): string => (isPerson(member) ? displayNameOf(member) : member.name);
+  const membersOf = new Map<string, (Person | Community)[]>(communities.map(({ _id }) => [_id, []]));
+  for (const member of everyone) for (const id of member.communityIds ?? []) membersOf.get(id)?.push(member);
+
+  return communities.map((community) => {
+    const { _id, name, description, tags = [], ownerId, parentId, userAttributes = {}, s3Prefixes } = community;
+    const members = membersOf.get(_id) ?? [];
+    const owner = members.find((member) => member._id === ownerId);
+    return {
+      ...{ _id, type: kindOf(community), name, description, tags, ...datesOf(community), ownerId, parentId },
+      isSystemCommunity: _id === SYSTEM_COMMUNITY,
+      isPersonalCommunity: isPersonal(community),
+      communityStatus: community.isDisabled ? 'disabled' : 'active',
+      ownerDisplayName: owner && nameOf(owner),
+      parentName: all.find((other) => other._id === parentId)?.name,
+      children: all
+        .filter((other) => other.parentId === _id && maySeeCommunity(caller, other))
+        .map((child) => child._id),
+      communityAttributes: attributesOf(community),
+      userAttributes,
+      s3Prefixes: caller.is('member', _id) ? s3Prefixes : undefined,
+      members: maySeeMembers(caller, community)
+        ? members.map((member) => ({
+            _id: member._id,
+            type: isPerson(member) ? 'user' : 'user_group',
+            email: isPerson(member) ? member.email : undefined,
+            displayName: nameOf(member),
+            userType: member._id === ownerId ? 'owner' : membershipOf(member, _id)?.role,
+            userStatus: membershipOf(member, _id)?.status,
+          }))
+        : undefined,
+    };
+  });
+}
+
+/** Without its content. */
+export async function shareView(directory: Directory, caller: Caller, share: Share): Promise<object> {
+  const { _id, type, title, description, mediaType, size, ownerId } = share;
+  const places = share.communities.filter((place) => caller.is('member', place._id));
+  const [owner, communities] = await Promise.all([
+    directory.people.get(ownerId),
+    directory.communities.items(places.map((place) => place._id)),
+  ]);
+  return {
+    ...{ _id, ...datesOf(share), type, title, description, mediaType, size },
+    owner: { _id: ownerId, email: owner?.email, displayName: owner && displayNameOf(owner) },
+    communities: places.map((place, at) => ({
+      _id: place._id,
+      name: communities[at]?.value.name,
+      comment: place.comment,
+    })),
+    endorsed: places.filter(({ isEndorsed }) => isEndorsed).map((place) => place._id),
+    readWrite: places.filter(({ isWritable }) => isWritable).map((place) => place._id),
+  };
+}
+
+export async function sourceViews(
+  backends: Backends,
+  caller: Caller | 'admin',
+  sources: Source[],
+  isStripped = false,
+): Promise<JsonObject[]> {
+  const states = await statesOf(backends, sources);
+  return sources.map((source, at) => {
+    const { _id, key, url, communityId, isPending } = source;
+    const definition = hidePasswords(source.definition) as JsonObject;
+    const whole = {
+      ...definition,
+      ...{
+        _id,
+        key,
+        url,
+        ...datesOf(source),
+        ownerId: ownerOf(source),
+        communityIds: [communityId],
+        extractType: 'File',
+      },
+      isPublic: isTrue(definition.isPublic),
+      isApproved: !isPending,
+      ...states[at],
+    } as JsonObject;
+    const stripped = Object.fromEntries(Object.entries(whole).filter(([name]) => STRIPPED.includes(name)));
+    const view = isStripped ? stripped : whole;
+    if (caller === 'admin' || mayEditSource(caller, source)) return view;
+    if (whole.isPublic) return withoutCredentials(view);
+    // The message quotes the URLs that failed, and what scripts threw.
+    const harvest = stripped.harvest && { ...(stripped.harvest as JsonObject), harvest_message: undefined };
+    const more = !isStripped && { harvestBadSource: whole.harvestBadSource, processingPipeline: [] };
+    return withoutCredentials({
+      ...stripped,
+      url: url.replace(/(?<=\?).*/s, ''),
+      harvest,
+      ...more,
+      partiallyPublished: true,
+    } as JsonObject);
+  });
+}
+
+function withoutCredentials(view: JsonObject): JsonObject {
+  return JSON.parse(JSON.stringify(view, (name, value: Json) => (CREDENTIALS.test(name) ? undefined : value)));
+}

@@ -1,0 +1,50 @@
+import type { Source } from '../../access/sources.js';
+import { isLate } from '../../backends/ports.js';
+import { Uploads } from '../locations/uploads.js';
+import { emptyTally } from '../tally.js';
+import type { TaskContext } from './context.js';
+import { type HeldTask, OutOfTime } from './held-task.js';
+import { type FileTask, fileKey, numberKey, type PlanTask } from './ledger.js';
+import { dispatch } from './runs.js';
+import { sweepFile } from './sweep.js';
+
+// To delete a source's documents, each of its files gets a pass that reads nothing. That stops any pass under way, and
+// its sweep takes whatever the earlier ones wrote.
+
+const FILES_AT_ONCE = 100;
+
+export async function planPurge(context: TaskContext, held: HeldTask<PlanTask>, source: Source): Promise<void> {
+  const { backends, ledger, turn } = context;
+  const { paused } = held.value;
+  for await (const items of ledger.files.pages(FILES_AT_ONCE, paused?.after)) {
+    const firstPass = await ledger.reservePasses(items.length);
+    const tasks: { key: string; value: FileTask }[] = [];
+    for (const [at, { key, value: state }] of items.entries()) {
+      const pass = firstPass + at;
+      await ledger.files.put(key, { file: state.file, fingerprint: '', pass });
+      const value: FileTask = {
+        kind: 'file',
+        isPurge: true,
+        url: state.file.url,
+        pass,
+        position: 0,
+        tally: emptyTally(),
+      };
+      await ledger.tasks.put(numberKey(pass), value);
+      tasks.push({ key: numberKey(pass), value });
+    }
+    await dispatch(backends, ledger, tasks);
+    held.value.paused = { after: items.at(-1)?.key ?? '', listed: 0, tally: emptyTally() };
+    if (isLate(turn)) throw new OutOfTime();
+  }
+  if (source.isDeleted) await new Uploads(backends, source).clear();
+  await held.finish({ tally: emptyTally() });
+}
+
+export async function purgeFile(context: TaskContext, held: HeldTask<FileTask>): Promise<void> {
+  const { files } = context.ledger;
+  const state = await files.item(fileKey(held.value.url));
+  await sweepFile(context, held);
+  if (state?.value.pass === held.value.pass) await files.delete(state.key, state.etag);
+  await held.finish({ tally: held.value.tally });
+}

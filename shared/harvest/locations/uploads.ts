@@ -1,0 +1,80 @@
+import { posix } from 'node:path';
+import type { Source } from '../../access/sources.js';
+import { streamBlob } from '../../backends/blob-stream.js';
+import type { Backends } from '../../backends/ports.js';
+import { Table } from '../../backends/table.js';
+import { UnreadableFile } from '../../model/errors.js';
+import { derivedId, randomId } from '../../model/ids.js';
+import type { FileInfo, Location, Obstacle } from './location.js';
+
+/** `version` names the blob. */
+type Upload = FileInfo & { version: string };
+
+export function isUploadUrl(url: string): boolean {
+  return /^upload:/i.test(url);
+}
+
+/** The files that were uploaded into one source, which follow those of its own location, if it has one. */
+export class Uploads implements Location {
+  readonly #table: Table<Upload>;
+
+  constructor(
+    private readonly backends: Pick<Backends, 'catalog' | 'blobs'>,
+    private readonly source: Pick<Source, '_id'>,
+    private readonly own?: Location,
+  ) {
+    this.#table = new Table(backends.catalog, `uploads/${source._id}`);
+  }
+
+  /** Adds or replaces a file, and gives its URL. `write` fills the blob, and gives its size. */
+  async add(path: string, write: (blob: string) => Promise<number>): Promise<string> {
+    const url = `upload://${this.source._id}/${path.split('/').map(encodeURIComponent).join('/')}`;
+    const version = `uploads/${this.source._id}/${randomId()}`;
+    const upload = { url, name: posix.basename(path), size: await write(version), modified: Date.now(), version };
+    let replaced: Upload | undefined;
+    await this.#table.update(derivedId(url), (old) => {
+      replaced = old;
+      return upload;
+    });
+    if (replaced) await this.backends.blobs.delete([replaced.version]);
+    return url;
+  }
+
+  async *list(after?: string): AsyncGenerator<FileInfo | Obstacle> {
+    const isPastOwn = after !== undefined && isUploadUrl(after);
+    if (this.own && !isPastOwn) yield* this.own.list(after);
+    for await (const items of this.#table.pages(undefined, isPastOwn ? derivedId(after) : undefined)) {
+      yield* items.map(({ value }) => value);
+    }
+  }
+
+  select(file: FileInfo): FileInfo | Obstacle | undefined {
+    return isUploadUrl(file.url) || !this.own?.select ? file : this.own.select(file);
+  }
+
+  async stat(url: string): Promise<FileInfo | undefined> {
+    return isUploadUrl(url) ? this.#table.get(derivedId(url)) : this.own?.stat(url);
+  }
+
+  async *open(url: string): AsyncGenerator<Uint8Array> {
+    if (this.own && !isUploadUrl(url)) return yield* this.own.open(url);
+    const upload = await this.#table.get(derivedId(url));
+    if (!upload) throw new UnreadableFile('the upload has been deleted');
+    yield* streamBlob(this.backends.blobs, upload.version, upload.size);
+  }
+
+  /** An upload has nowhere to go, and stays. */
+  async move(url: string, target: string): Promise<void> {
+    if (!isUploadUrl(url)) await this.own?.move(url, target);
+  }
+
+  async delete(url: string): Promise<void> {
+    if (!isUploadUrl(url)) return this.own?.delete(url);
+    const item = await this.#table.item(derivedId(url));
+    if (item && (await this.#table.delete(item.key, item.etag))) await this.backends.blobs.delete([item.value.version]);
+  }
+
+  async clear(): Promise<void> {
+    for await (const { value } of this.#table.all()) await this.delete(value.url);
+  }
+}

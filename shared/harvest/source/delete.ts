@@ -1,0 +1,9 @@
+import { sourceTable } from '../../access/sources.js';
+import type { Backends } from '../../backends/ports.js';
+import { startPurge } from '../cycle/runs.js';
+
+/** Hides a source at once, which stops its harvest. Gives the run that deletes its documents, and then the source. */
+export async function deleteSource(backends: Backends, key: string): Promise<number> {
+  await sourceTable(backends).change(key, (source) => ({ ...source, isDeleted: true }));
+  return startPurge(backends, key);
+}

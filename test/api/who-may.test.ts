@@ -1,0 +1,160 @@
+import { cpSync } from 'node:fs';
+import { beforeAll, expect, test } from 'vitest';
+import { ROUTES } from '../../shared/api/routes/routes.js';
+import { openEmbedded } from '../../shared/backends/embedded/open.js';
+import { apiBench, keyOf, teamOf, uploadSource } from '../support/api.js';
+import { temporaryFolder } from '../support/folders.js';
+
+const CALLERS = ['anonymous', 'outsider', 'pending', 'member', 'publisher', 'moderator', 'admin'];
+
+/** Statuses in the order of CALLERS. `from('member')` refuses those before a member, and lets in the rest. */
+function from(first, refusal = 403, hidden = refusal) {
+  return CALLERS.map((name, at) => {
+    if (at >= CALLERS.indexOf(first)) return 200;
+    return name === 'anonymous' ? 401 : at < CALLERS.indexOf('member') ? hidden : refusal;
+  });
+}
+const ANYONE = from('anonymous');
+const LOGGED_IN = from('outsider');
+const all = (status) => CALLERS.map(() => status);
+
+const P = '/social/community';
+const SHARE = { type: 't', title: 'T', description: 'D', share: '{}' };
+const SETUP = (email, auth) => ({ user: { email: [email], firstname: 'New' }, auth });
+
+// The team, its source, its shares and its other members all belong to an eighth person, its owner.
+// biome-ignore format: a table
+const ROWS = [
+  ['GET /knowledge/document/query/:communities', '{team}', from('member')],
+  ['GET /knowledge/document/get/:id', '{document}', from('member', 404)],
+  ['GET /auth/login/admin/:user/:pass{.+}', 'owner@example.com/owner%20password', all(403)],
+  ['GET /auth/login', '?username=owner@example.com&password=owner%20password', ANYONE],
+  ['GET /auth/keepalive', '', LOGGED_IN],
+  ['GET /auth/keepalive/admin', '', from('admin')],
+  ['GET /auth/logout', '', LOGGED_IN],
+  ['GET /auth/logout/admin', '', LOGGED_IN],
+  ['GET /auth/deactivate', '?username=other@example.com', from('admin')],
+  ['GET /auth/forgotpassword', '?username=other@example.com', ANYONE],
+  ['GET /social/person/get', '/other@example.com', from('admin')],
+  ['GET /social/person/list', '', LOGGED_IN],
+  ['POST /social/person/register', '', from('admin'), SETUP('new@example.com', { password: 'x' })],
+  ['POST /social/person/update', '', from('admin'), SETUP('other@example.com', {})],
+  ['GET /social/person/update/password/:user/:pass{.+}', 'other@example.com/x', from('admin')],
+  ['GET /social/person/update/email/:user/:emails', 'other@example.com/new@example.com', from('admin')],
+  ['GET /social/person/delete/:user', 'other@example.com', from('admin')],
+  [`GET ${P}/get/:cid`, '{team}', from('member')],
+  [`GET ${P}/getall`, '/{team}', from('member')],
+  [`GET ${P}/getpublic`, '', LOGGED_IN],
+  [`GET ${P}/getprivate`, '', LOGGED_IN],
+  [`GET ${P}/getsystem`, '', LOGGED_IN],
+  [`GET ${P}/add/:name/:description/:tags`, 'Child/d/t/{team}', from('moderator')],
+  [`POST ${P}/add`, '', LOGGED_IN, { name: 'New', description: 'D' }],
+  [`POST ${P}/update/:cid`, '{team}', from('moderator'), { description: 'D' }],
+  [`GET ${P}/remove/:cid`, '{team}', from('admin')],
+  [`GET ${P}/member/join/:cid`, '{team}', LOGGED_IN],
+  [`GET ${P}/member/leave/:cid`, '{team}', from('member').with(-1, 404)],
+  [`GET ${P}/member/invite/:cid/:who`, '{team}/outsider@example.com', from('moderator')],
+  [`GET ${P}/member/update/status/:cid/:who/:status`, '{team}/pending@example.com/active', from('moderator')],
+  [`GET ${P}/member/update/type/:cid/:who/:userType`, '{team}/member@example.com/moderator', from('moderator')],
+  [`GET ${P}/member/update/type/:cid/:who/:userType`, '{team}/moderator@example.com/owner', from('admin')],
+  [`GET ${P}/requests`, '', LOGGED_IN],
+  [`GET ${P}/requestresponse/:requestId/:answer`, '{request}/true', from('moderator', 404)],
+  ['POST /social/share', '?communityIds={team}', from('member'), SHARE],
+  ['PUT /social/share', '/{share}', from('moderator', 403, 404), { title: 'New' }],
+  ['PUT /social/share', '/{writable}', from('publisher', 403, 404), { title: 'New' }],
+  ['DELETE /social/share', '/{share}', from('admin', 403, 404)],
+  ['GET /social/share/add/json/:type/:title/:description', 't/T/D?json=1', LOGGED_IN],
+  ['GET /social/share/update/json/:id/:type/:title/:description', '{share}/t/T/D?json=1', from('moderator', 403, 404)],
+  ['GET /social/share/save/json/:id/:type/:title/:description', '{share}/t/T/D?json=1', from('moderator', 403, 404)],
+  ['POST /social/share/add/binary/:title/:description', 'T/D', LOGGED_IN, 'bytes'],
+  ['POST /social/share/update/binary/:id/:title/:description', '{binary}/T/D', from('moderator', 403, 404), 'bytes'],
+  ['GET /social/share/remove/:id', '{share}', from('admin', 403, 404)],
+  ['GET /social/share/add/community/:id/:comment/:cid', '{share}/c/4c927585d591d31d7b37097a', from('admin', 403, 404)],
+  ['GET /social/share/remove/community/:id/:cid', '{share}/{team}', from('admin', 403, 404)],
+  ['GET /social/share/endorse/:id/:cid/:isEndorsed', '{share}/{team}/false', from('publisher')],
+  ['GET /social/share/search', '?searchby=community&id={team}', from('member')],
+  ['GET /social/share/get/:id', '{binary}', from('member', 404)],
+  ['POST /upload', '?size=5', LOGGED_IN],
+  ['PUT /upload/:upload', 'x?signature=y', all(403), 'bytes'],
+  ['POST /config/source/test', '', from('member'), { ...uploadSource('new'), communityIds: ['{team}'] }],
+  ['POST /config/source/test', '', from('admin'), uploadSource('new', { url: 'file:///nowhere/' })],
+  ['POST /config/source/save/:cid', '{team}', from('member'), uploadSource('new')],
+  ['POST /config/source/save/:cid', '{team}', from('moderator'), uploadSource('ships')],
+  ['POST /config/source/save/:cid', '{team}', from('admin'), uploadSource('new', { url: 's3://any/' })],
+  ['GET /config/source/get/:src', 'ships', from('member', 404)],
+  ['GET /config/source/good/:cids', '{team}', from('member')],
+  ['GET /config/source/pending/:cids', '{team}', from('member')],
+  ['GET /config/source/bad/:cids', '{team}', from('member')],
+  ['GET /config/source/user', '', LOGGED_IN],
+  ['GET /config/source/delete/docs/:src/:cid', 'ships/{team}', from('moderator')],
+  ['GET /config/source/delete/:src/:cid', 'ships/{team}', from('moderator')],
+  ['GET /config/source/suspend/:src/:cid/:isSuspended', 'ships/{team}/true', from('publisher')],
+  ['GET /config/source/approve/:src/:cid', 'ships/{team}', from('moderator')],
+  ['GET /config/source/decline/:src/:cid', 'ships/{team}', from('moderator')],
+  ['POST /config/source/harvest/:src', 'ships', from('publisher', 403, 404)],
+  ['POST /config/source/retry/:src', 'ships', from('publisher', 403, 404)],
+  ['POST /config/source/upload/:src/:name{.+}', 'ships/b.csv', from('publisher', 403, 404), 'a,b\n1,2'],
+  ['GET /config/source/runs/:src', 'ships', from('member', 404)],
+  ['GET /config/source/failures/:src', 'ships', from('publisher', 403, 404)],
+  ['POST /admin/recount', '', from('admin')],
+  ['GET /admin/runs/:id', '{run}', from('admin')],
+  ['GET /openapi.json', '', ANYONE],
+  ['GET /source.schema.json', '', ANYONE],
+];
+
+const original = temporaryFolder();
+const ids = {};
+
+beforeAll(async () => {
+  const backends = openEmbedded(original);
+  const { admin, register, work } = await apiBench({}, backends);
+  const [owner, pending, member, publisher, moderator] = await Promise.all(
+    ['owner', 'pending', 'member', 'publisher', 'moderator', 'outsider', 'other'].map((name) => register(name)),
+  );
+  ids.team = await teamOf(owner, 'Team', [
+    [member, 'member'],
+    [publisher, 'content_publisher'],
+    [moderator, 'moderator'],
+  ]);
+  await pending.ok(`${P}/member/join/${ids.team}`);
+  ids.request = (await owner.ok(`${P}/requests`))[0]._id;
+  const shared = async (more, body) =>
+    (await owner.ok(`/social/share?communityIds=${ids.team}&title=T&description=D${more}`, body))._id;
+  ids.share = await shared('', SHARE);
+  ids.writable = await shared('&readWrite=true', SHARE);
+  ids.binary = await shared('&readWrite=true', 'bytes');
+  await owner.ok(`/config/source/save/${ids.team}`, uploadSource('ships'));
+  await owner.ok('/config/source/upload/ships/a.csv', 'ship,port\nAurora,Bergen\n');
+  ids.run = (await admin.ok('/admin/recount', {}))._id;
+  await work();
+  ids.document = (await owner.ok(`/knowledge/query/${ids.team}`))[0]._id;
+  await backends.close();
+});
+
+test('every route has a row', () => {
+  expect(new Set(ROWS.map(([name]) => name))).toEqual(
+    new Set(ROUTES.map(({ methods, paths }) => `${methods[0]} ${paths[0]}`)),
+  );
+});
+
+test.each(ROWS)('%s %s', async (name, rest, expected, body) => {
+  const filled = (text) => text.replace(/\{(\w+)\}/g, (_, id) => ids[id]);
+  const [method, pattern] = name.split(' ');
+  const { changes } = ROUTES.find(({ methods, paths }) => methods[0] === method && paths[0] === pattern);
+  const statuses = [];
+  let open;
+  for (const caller of CALLERS) {
+    // A call that changed something must not help or hinder the next.
+    if (!open || (changes && statuses.at(-1) === 200)) {
+      await open?.backends.close();
+      const folder = temporaryFolder();
+      cpSync(original, folder, { recursive: true });
+      open = await apiBench({}, openEmbedded(folder));
+    }
+    const call = caller === 'anonymous' ? open.anonymous : open.withKey(keyOf(caller));
+    const content = typeof body === 'object' ? JSON.parse(filled(JSON.stringify(body))) : body;
+    statuses.push((await call(pattern.split(':')[0] + filled(rest), content, { method })).status);
+  }
+  await open.backends.close();
+  expect(statuses).toEqual(expected);
+});

@@ -1,0 +1,47 @@
+import { expect, test } from 'vitest';
+import { installationAt, uploadSource } from '../support/api.js';
+import { workspace } from '../support/cli.js';
+
+test('people and communities made on the command line work over the API', async () => {
+  const space = workspace();
+  const [{ password }, origin] = [
+    await space.json('user', 'add', 'ada@example.com', '--name', 'Ada Byron'),
+    await space.serve(),
+  ];
+  const { logIn, withKey } = installationAt((path, init) => fetch(`${origin}/api${path}`, init));
+  const { _id } = await space.json('community', 'add', 'Team');
+  await space.run('community', 'member', 'team', 'ada@example.com', '--role', 'moderator');
+  await space.run('community', 'grant', 'Team', 's3://b/team/');
+  const ada = await logIn(`/auth/login/ada@example.com/${password}`);
+  expect(
+    (
+      await ada.ok(`/config/source/save/${_id}`, {
+        ...uploadSource('s', { url: 's3://b/team/' }),
+        searchCycle_secs: -1,
+      })
+    ).isApproved,
+  ).toBe(true);
+  expect((await space.run('user', 'list')).stdout).toMatch(/ada@example.com +Ada Byron +user +System, Team/);
+
+  const byKey = withKey((await space.json('user', 'key', 'ada@example.com')).apiKey);
+  await byKey.ok('/auth/keepalive');
+  await space.run('user', 'disable', 'ada@example.com');
+  expect([(await byKey('/auth/keepalive')).status, (await space.run('user', 'delete', 'nobody')).code]).toEqual([
+    401, 2,
+  ]);
+});
+
+test('a source is fed, retried, emptied and deleted', async () => {
+  const space = workspace();
+  await space.run('source', 'save', space.write('s.json', uploadSource('s', { password: 'medlar' })));
+  const files = [space.write('good.json', { n: 1 }), space.write('bad.json', '{')];
+  expect(await space.json('source', 'upload', 's', ...files)).toMatchObject({ code: 1, added: 1 });
+  expect((await space.run('source', 'failures', 's')).stdout).toMatch(/^upload:.*bad.json: line 1/);
+  expect((await space.json('source', 'retry', 's')).files).toEqual({ read: 1, unchanged: 0 });
+  expect((await space.run('source', 'delete', 's', '--documents')).stdout).toContain('1 deleted');
+  expect((await space.json('source', 'harvest', 's')).added).toBe(1);
+  expect((await space.run('source', 'runs', 's')).stdout.trim().split('\n')).toHaveLength(5);
+  expect((await space.run('source', 'show', 's')).stdout).toMatch(/"password": "\*+"/);
+  await space.run('source', 'delete', 's');
+  expect([(await space.json('query')).stats.found, (await space.run('source', 'show', 's')).code]).toEqual([0, 2]);
+});
