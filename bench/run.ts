@@ -3,8 +3,12 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { benchHarvest } from './harvest.js';
+import { benchQuery } from './query.js';
 
-const BENCHMARKS = new Map([['harvest', benchHarvest]]);
+const BENCHMARKS = new Map<string, (folder: string, rows?: number) => boolean | Promise<boolean>>([
+  ['harvest', (folder, rows = 200_000) => benchHarvest(folder, rows)],
+  ['query', benchQuery],
+]);
 
 const { positionals, values } = parseArgs({ allowPositionals: true, options: { rows: { type: 'string' } } });
 const names = positionals.length > 0 ? positionals : [...BENCHMARKS.keys()];
@@ -15,7 +19,7 @@ for (const name of names) {
   if (!benchmark) throw new Error(`no benchmark is named ${name}; there is ${[...BENCHMARKS.keys()].join(', ')}`);
   const folder = mkdtempSync(join(tmpdir(), 'windrow-bench-'));
   try {
-    if (!benchmark(folder, Number(values.rows ?? 200_000))) process.exitCode = 1;
+    if (!(await benchmark(folder, values.rows ? Number(values.rows) : undefined))) process.exitCode = 1;
   } finally {
     rmSync(folder, { recursive: true });
   }

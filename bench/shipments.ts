@@ -1,28 +1,20 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
+import { Random } from './random.js';
 
-const SYLLABLES = 'al be cor dan el fi gor han is jo kel lu mar nor os pe qui ros sul tan ur ven wil yar zo'.split(' ');
-
-/** Invented shipments, the same on every run. Names are skewed as real ones are: a few common, most rare. */
+/** Invented shipments, the same on every run. */
 export function writeShipments(path: string, rows: number): void {
-  let seed = 1;
-  const random = (): number => {
-    seed = (seed * 48_271) % 2_147_483_647;
-    return seed / 2_147_483_647;
-  };
-  const name = (distinct: number): string => {
-    const digits = (Math.floor(distinct ** random()) + 25).toString(SYLLABLES.length);
-    return [...digits].map((digit) => SYLLABLES[Number.parseInt(digit, SYLLABLES.length)]).join('');
-  };
+  const random = new Random();
+  const name = (distinct: number): string => random.name(distinct);
 
   writeFileSync(path, 'id,date,shipper,agent,origin,destination,goods,tonnes,note\n');
   let lines = '';
   for (let id = 1; id <= rows; id++) {
-    const date = new Date(Date.UTC(2020, 0, 1) + random() * 1.5e11).toISOString().slice(0, 19);
+    const date = new Date(Date.UTC(2020, 0, 1) + random.next() * 1.5e11).toISOString().slice(0, 19);
     const parties = [`${name(5000)} lines`, `${name(300)} ${name(2000)}`, name(800), name(800), name(200)];
     const remark = Array.from({ length: 6 }, () => name(20_000)).join(' ');
     const note = id % 10 === 0 ? `"held, ${remark}"` : remark;
-    lines += `${[id, date, ...parties, (random() * 900).toFixed(1), note].join()}\n`;
+    lines += `${[id, date, ...parties, (random.next() * 900).toFixed(1), note].join()}\n`;
     if (id % 10_000 === 0 || id === rows) {
       appendFileSync(path, lines);
       lines = '';

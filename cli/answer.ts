@@ -1,6 +1,7 @@
 import { splitIndex } from '../shared/model/words.js';
+import type { RankedAssociation } from '../shared/query/aggregations.js';
 import type { QueryAnswer } from '../shared/query/query.js';
-import type { RankedAssociation, RankedDocument } from '../shared/query/results.js';
+import type { RankedDocument } from '../shared/query/results.js';
 import { clip, counted, lineWidth, paint, table } from './terminal.js';
 
 /** A query's answer, for people. */
@@ -44,7 +45,7 @@ export function describeAnswer({
 }
 
 function describeDocument(
-  { title, description, publishedDate, sourceKey, score, _id }: RankedDocument,
+  { title, description, publishedDate, sourceKey, score, _id, explain }: RankedDocument,
   rank: number,
 ): string[] {
   const width = lineWidth() - 6;
@@ -58,6 +59,7 @@ function describeDocument(
     `\n${String(rank).padStart(3)}. ${paint('cyan', clip(title, width))}`,
     ...(description ? [`     ${clip(description, width)}`] : []),
     `     ${paint('dim', clip(details.filter(Boolean).join(' · '), 2 * width))}`,
+    ...(explain ? [`     ${paint('dim', clip(explain.summary, 2 * width))}`] : []),
   ];
 }
 

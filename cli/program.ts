@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { addAdminCommands, addCommunityCommands, addSourceCommands, addUserCommands } from './management.js';
 import { collect, examples, leaf, wholeNumber } from './options.js';
 
@@ -47,6 +47,15 @@ export function createProgram(): Command {
     .option('--to <date>', 'published up to this; a date alone means before that day')
     .option('--limit <n>', 'how many documents (default: 10, or 100 with --json)', wholeNumber(0, Infinity))
     .option('--skip <n>', 'how many to pass over first', wholeNumber(0, Infinity))
+    .option('--explain', 'say why each document ranks where it does')
+    .addOption(
+      new Option('--export <format>', 'print all the matches, or their associations').choices([
+        'csv',
+        'jsonl',
+        'geojson',
+        'graphml',
+      ]),
+    )
     .option('--community <id or name>', 'where to look (default: the system community)')
     .option('--json', 'print the reply of the query route')
     .addHelpText(

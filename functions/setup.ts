@@ -36,7 +36,10 @@ export const handler = lambda(async (_: unknown, invocation) => {
 /** New permissions take a minute or so to reach OpenSearch. */
 async function ensureIndex({ backends, resources, deadline }: Invocation): Promise<string> {
   // A replica wherever there is a second node. Serverless decides for itself.
-  const settings = resources.search.signAs === 'aoss' ? {} : { auto_expand_replicas: '0-1' };
+  const settings =
+    resources.search.signAs === 'aoss'
+      ? {}
+      : { auto_expand_replicas: '0-1', number_of_shards: resources.search.shards };
   for (;;) {
     try {
       return await backends.index.ensureExists(settings);

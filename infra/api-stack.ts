@@ -21,13 +21,13 @@ export class ApiStack extends Stack {
 
     const query = new WindrowFunction(this, 'query-api', {
       data,
-      needs: { catalog: 'read', documents: 'read', search: 'read', blobs: { replies: 'write' } },
+      needs: { catalog: 'read', documents: 'read', search: 'read', blobs: { replies: 'write', shares: 'read' } },
       timeout: TIMEOUT,
       memorySize: 1769,
     });
-    // Any request renews its login.
-    query.allow(['dynamodb:PutItem'], [data.catalog.tableArn], {
-      'ForAllValues:StringLike': { 'dynamodb:LeadingKeys': ['logins/*'] },
+    // Any request renews its login, and a feed's password is throttled like any other.
+    query.allow(['dynamodb:PutItem', 'dynamodb:DeleteItem'], [data.catalog.tableArn], {
+      'ForAllValues:StringLike': { 'dynamodb:LeadingKeys': ['logins/*', 'login-attempts'] },
     });
     const admin = new WindrowFunction(this, 'admin-api', {
       data,
@@ -47,13 +47,18 @@ export class ApiStack extends Stack {
     });
     workflow.grantStartExecution(admin.lambda);
 
+    const defaultIntegration = new HttpLambdaIntegration('Admin', admin.lambda);
     const api = new HttpApi(this, 'Api', {
       apiName: data.settings.name,
       createDefaultStage: false,
-      defaultIntegration: new HttpLambdaIntegration('Admin', admin.lambda),
+      defaultIntegration,
     });
     const integration = new HttpLambdaIntegration('Query', query.lambda);
-    for (const path of ['/api/knowledge/{proxy+}', '/knowledge/{proxy+}']) api.addRoutes({ path, integration });
+    for (const knowledge of ['/api/knowledge', '/knowledge']) {
+      api.addRoutes({ path: `${knowledge}/{proxy+}`, integration });
+      // Files are read from where their sources are, which the query function cannot reach.
+      api.addRoutes({ path: `${knowledge}/document/file/{proxy+}`, integration: defaultIntegration });
+    }
     accept(api, {
       APIG4: "The functions check Windrow's own keys and logins, in the forms that Infinit.e's clients send.",
     });

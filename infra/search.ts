@@ -40,7 +40,12 @@ export class Search extends Construct {
     if (kind === 'domain') {
       const domain = this.#domain(alarms);
       this.#arn = domain.domainArn;
-      this.resource = { url: `${scheme}://${domain.domainEndpoint}`, alias, signAs: 'es' };
+      this.resource = {
+        url: `${scheme}://${domain.domainEndpoint}`,
+        alias,
+        shards: settings.search.instances,
+        signAs: 'es',
+      };
     } else if (kind === 'serverless') {
       const collection = this.#collection();
       this.#arn = collection.attrArn;

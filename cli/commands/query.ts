@@ -1,8 +1,13 @@
 import { describeFailure, envelop } from '../../shared/api/envelope.js';
 import { queryRoute } from '../../shared/api/routes/query.js';
+import { type Backends, pages } from '../../shared/backends/ports.js';
 import { InvalidInput } from '../../shared/model/errors.js';
 import { isObject } from '../../shared/model/objects.js';
-import { runQuery } from '../../shared/query/query.js';
+import { exportGraph, exportPage } from '../../shared/query/export.js';
+import { PAGED_FORMATS } from '../../shared/query/formats/tables.js';
+import type { SearchPlan } from '../../shared/query/plan.js';
+import { prepareQuery } from '../../shared/query/prepare.js';
+import { answerQuery } from '../../shared/query/query.js';
 import { describeAnswer } from '../answer.js';
 import { readJsonFile } from '../input.js';
 import { print, printJson } from '../terminal.js';
@@ -15,7 +20,11 @@ interface QueryOptions extends CommonOptions {
   to?: string;
   limit?: number;
   skip?: number;
+  explain?: boolean;
+  export?: keyof typeof PAGED_FORMATS | 'graphml';
 }
+
+const EXPORTED_AT_ONCE = 2000;
 
 const FOR_PEOPLE = {
   docs: { numReturn: 10 },
@@ -26,16 +35,42 @@ export async function query(text: string, options: QueryOptions): Promise<void> 
   const started = performance.now();
   try {
     const input = buildQuery(text, options);
-    const answer = await withBackends(options, (backends, communityId) => runQuery(backends, [communityId], input));
-    if (options.json) printJson(envelop(queryRoute.action, answer, started));
-    else print(...describeAnswer(answer));
+    await withBackends(options, async (backends, communityId) => {
+      const prepared = await prepareQuery(backends, [communityId], input, Date.now());
+      if (options.export) return exportAll(backends, prepared.plan, options.export);
+      const answer = await answerQuery(backends, prepared);
+      const reply = envelop(queryRoute.action, answer, started);
+      const { format } = prepared.query.output;
+      if (format === 'xml') print((await import('../../shared/query/formats/xml.js')).toXml(reply));
+      else if (format === 'rss')
+        print((await import('../../shared/query/formats/rss.js')).toRss(answer.data, 'http://127.0.0.1:8080'));
+      else if (options.json) printJson(reply);
+      else print(...describeAnswer(answer));
+    });
   } catch (error) {
     if (options.json && error instanceof InvalidInput) printJson(describeFailure(queryRoute, error, started));
     throw error;
   }
 }
 
-function buildQuery(text: string, { file, entity = [], from, to, limit, skip, json }: QueryOptions): unknown {
+async function exportAll(
+  backends: Backends,
+  plan: SearchPlan,
+  name: NonNullable<QueryOptions['export']>,
+): Promise<void> {
+  if (name === 'graphml') return print(await exportGraph(backends, plan));
+  const format = PAGED_FORMATS[name];
+  let lead = '';
+  process.stdout.write(format.head);
+  for await (const texts of pages((cursor) => exportPage(backends, plan, format, EXPORTED_AT_ONCE, cursor))) {
+    // The callback comes once it is written, or with an error if the reader has stopped listening.
+    if (await new Promise((done) => process.stdout.write(lead + texts.join(format.between), done))) return;
+    lead = format.between;
+  }
+  process.stdout.write(format.tail);
+}
+
+function buildQuery(text: string, { file, entity = [], from, to, limit, skip, explain, json }: QueryOptions): unknown {
   const given = file === undefined ? {} : readJsonFile(file);
   if (!isObject(given)) throw new InvalidInput(`${file}: a query must be a JSON object`);
   const own = [given.qt ?? []].flat();
@@ -48,7 +83,7 @@ function buildQuery(text: string, { file, entity = [], from, to, limit, skip, js
   const logic = isExtended
     ? [`(${given.logic})`, ...added.map((_, at) => own.length + at + 1)].join(' and ')
     : undefined;
-  const chosen = { qt: [...own, ...added], logic, output: { docs: { numReturn: limit, skip } } };
+  const chosen = { qt: [...own, ...added], logic, explain, output: { docs: { numReturn: limit, skip } } };
   return [{ output: json ? {} : FOR_PEOPLE }, given, chosen].reduce<unknown>(overlay, {});
 }
 

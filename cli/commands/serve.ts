@@ -2,11 +2,12 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
-import { makeApiKey, setApiKey } from '../../shared/access/api-keys.js';
+import { setApiKey } from '../../shared/access/api-keys.js';
 import { Directory } from '../../shared/access/directory.js';
 import { createApi } from '../../shared/api/app.js';
 import { ROUTES } from '../../shared/api/routes/routes.js';
 import { InvalidInput, messageOf, WindrowError } from '../../shared/model/errors.js';
+import { newSecret } from '../../shared/model/ids.js';
 import { startBackground } from '../background.js';
 import { print } from '../terminal.js';
 import { type CommonOptions, withBackends } from '../with-backends.js';
@@ -55,7 +56,7 @@ async function settleAdminKey(directory: Directory): Promise<string | undefined>
   const admin = await directory.admin();
   const given = process.env.WINDROW_ADMIN_KEY;
   if (!given && admin.apiKeyHash) return undefined;
-  const key = given || makeApiKey();
+  const key = given || newSecret();
   await setApiKey(directory, admin, key).catch((error) => {
     throw error instanceof InvalidInput ? new InvalidInput(`WINDROW_ADMIN_KEY: ${error.message}`) : error;
   });

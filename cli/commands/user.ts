@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { makeApiKey } from '../../shared/access/api-keys.js';
 import { Caller } from '../../shared/access/caller.js';
 import { Directory, displayNameOf, type Person } from '../../shared/access/directory.js';
 import { addPerson, type PersonDetails, removePerson, updatePerson } from '../../shared/access/people.js';
 import { personView } from '../../shared/api/views.js';
 import type { Backends } from '../../shared/backends/ports.js';
 import { InvalidInput } from '../../shared/model/errors.js';
+import { newSecret } from '../../shared/model/ids.js';
 import { print, printable, printJson, table } from '../terminal.js';
 import { type CommonOptions, withBackends } from '../with-backends.js';
 
@@ -15,7 +15,7 @@ interface PasswordOptions extends CommonOptions {
 
 /** Never an argument, which other users of the machine could see. */
 function choosePassword({ passwordStdin }: PasswordOptions): string {
-  const password = passwordStdin ? readFileSync(0, 'utf8').replace(/\r?\n$/, '') : makeApiKey();
+  const password = passwordStdin ? readFileSync(0, 'utf8').replace(/\r?\n$/, '') : newSecret();
   if (password === '') throw new InvalidInput('standard input holds no password');
   return password;
 }
@@ -76,7 +76,7 @@ export async function password(name: string, options: PasswordOptions): Promise<
 }
 
 export async function key(name: string, options: CommonOptions): Promise<void> {
-  const apiKey = makeApiKey();
+  const apiKey = newSecret();
   await change(name, options, { apiKey });
   report(options, `${name} has a new API key`, { apiKey });
 }

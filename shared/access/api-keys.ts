@@ -1,4 +1,4 @@
-import { hash, randomBytes } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { Conflict, InvalidInput } from '../model/errors.js';
 import type { Directory, Person } from './directory.js';
 
@@ -6,10 +6,6 @@ const SHORTEST_KEY = 20;
 
 /** A key of this form presents a login's token. */
 export const TOKEN_PREFIX = 'tmp:';
-
-export function makeApiKey(): string {
-  return randomBytes(24).toString('base64url');
-}
 
 /** Throws unless `key` could become this person's. */
 export async function checkApiKey(directory: Directory, personId: string, key: string): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Catalog } from '../backends/ports.js';
 import { Table } from '../backends/table.js';
-import { derivedId, SYSTEM_COMMUNITY } from '../model/ids.js';
+import { derivedId, newSecret, SYSTEM_COMMUNITY } from '../model/ids.js';
 import { Claims } from './claims.js';
 
 /** Each includes those before it. */
@@ -38,6 +38,8 @@ export interface Person extends Member {
   apiKeyHash?: string;
   /** Until when the API key of an `admin-enabled` person is an admin's. */
   keyElevatedUntil?: number;
+  /** Signs the URLs of their feeds. A new password replaces it, which ends them. */
+  feedSecret?: string;
   passwordReset?: { tokenHash?: string; requested: number };
 }
 
@@ -90,7 +92,14 @@ export class Directory {
   async admin(): Promise<Person> {
     const existing = await this.people.get(FIRST_ADMIN);
     if (existing?.email) return existing;
-    const details = { _id: FIRST_ADMIN, email: 'admin', WPUserID: 'admin', firstName: 'Admin', created: Date.now() };
+    const details = {
+      _id: FIRST_ADMIN,
+      email: 'admin',
+      WPUserID: 'admin',
+      firstName: 'Admin',
+      created: Date.now(),
+      feedSecret: newSecret(),
+    };
     await this.loginNames.take(details.email, FIRST_ADMIN);
     await this.#addAdmins(SYSTEM_COMMUNITY, 'System');
     await this.communities.put(FIRST_ADMIN, personalCommunityOf(details), null);

@@ -1,8 +1,8 @@
-import { hash, randomBytes } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Backends } from '../backends/ports.js';
 import { Table } from '../backends/table.js';
 import { MINUTE } from '../model/dates.js';
-import { isId } from '../model/ids.js';
+import { isId, newSecret } from '../model/ids.js';
 
 export const ELEVATION_MILLIS = 10 * MINUTE;
 
@@ -31,7 +31,7 @@ export class Logins {
 
   async start(elevatedUntil?: number): Promise<string> {
     for await (const { key, value } of this.#table.all()) if (!this.#isLive(value)) await this.#table.delete(key);
-    const token = `${this.personId}.${randomBytes(24).toString('base64url')}`;
+    const token = `${this.personId}.${newSecret()}`;
     await this.#table.put(keyOf(token), { lastUsed: Date.now(), elevatedUntil });
     return token;
   }

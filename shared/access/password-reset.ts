@@ -1,7 +1,8 @@
-import { hash, randomBytes } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Backends } from '../backends/ports.js';
 import { HOUR, MINUTE } from '../model/dates.js';
 import { NotLoggedIn } from '../model/errors.js';
+import { newSecret } from '../model/ids.js';
 import { Directory } from './directory.js';
 import { updatePerson } from './people.js';
 
@@ -12,7 +13,7 @@ export async function requestReset({ catalog, mail }: Backends, name: string): P
   const directory = new Directory(catalog);
   const found = await directory.findPerson(name);
   if (!mail || !found?.email?.includes('@') || found.isDisabled) return;
-  const token = `${found._id}.${randomBytes(24).toString('base64url')}`;
+  const token = `${found._id}.${newSecret()}`;
   const passwordReset = { tokenHash: hash('sha256', token), requested: Date.now() };
   const person = await directory.people.change(found._id, (old) =>
     Date.now() - (old.passwordReset?.requested ?? 0) < BETWEEN_REQUESTS_MILLIS ? old : { ...old, passwordReset },

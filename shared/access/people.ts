@@ -1,7 +1,7 @@
 import type { Backends } from '../backends/ports.js';
 import { setSuspended } from '../harvest/source/cycle.js';
 import { Conflict, InvalidInput } from '../model/errors.js';
-import { randomId, SYSTEM_COMMUNITY } from '../model/ids.js';
+import { newSecret, randomId, SYSTEM_COMMUNITY } from '../model/ids.js';
 import { withoutUndefined } from '../model/objects.js';
 import { checkApiKey, setApiKey } from './api-keys.js';
 import { Directory, FIRST_ADMIN, isPersonal, type Person, personalCommunityOf } from './directory.js';
@@ -40,6 +40,7 @@ export async function addPerson(
     WPUserID,
     created: Date.now(),
     passwordHash: await hashPassword(password),
+    feedSecret: newSecret(),
     communityIds: [SYSTEM_COMMUNITY, _id],
   };
   await directory.communities.put(_id, personalCommunityOf(person));
@@ -64,7 +65,11 @@ export async function updatePerson(
   // One that was only ever the address must not go on answering to the old address.
   details.WPUserID ??= old.WPUserID === old.email ? details.email : undefined;
   await claimNames(directory, old._id, [details.email, details.WPUserID]);
-  const secrets = password !== undefined && { passwordHash: await hashPassword(password), passwordReset: undefined };
+  const secrets = password !== undefined && {
+    passwordHash: await hashPassword(password),
+    passwordReset: undefined,
+    feedSecret: newSecret(),
+  };
   const change = (current: Person): Person => ({
     ...current,
     ...withoutUndefined(details),

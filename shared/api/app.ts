@@ -90,7 +90,11 @@ async function perform(
 
 /** A page on any origin can use a key that it holds. Only those that are listed can use the user's cookie. */
 function crossOrigin(allowedOrigins: string[]): MiddlewareHandler {
-  const [withKey, withCookie] = [cors(), cors({ origin: allowedOrigins, credentials: true })];
+  const exposeHeaders = ['x-windrow-next', 'retry-after'];
+  const [withKey, withCookie] = [
+    cors({ exposeHeaders }),
+    cors({ exposeHeaders, origin: allowedOrigins, credentials: true }),
+  ];
   return async (context, next) => {
     const preflight = await (allowedOrigins.includes(context.req.header('origin') ?? '') ? withCookie : withKey)(
       context,

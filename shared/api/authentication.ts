@@ -14,6 +14,8 @@ const XSRF_COOKIE = 'XSRF-TOKEN';
 /** Finds who is calling, from a key, a login or, where the route takes it, an admin's password. */
 export async function authenticate(route: Route, call: OpenCall): Promise<Pick<Call, 'caller' | 'token'>> {
   const { request, parameters, directory } = call;
+  const other = await route.otherCaller?.(call);
+  if (other) return { caller: other };
   const name = parameters.get('admuser') ?? parameters.get('aduser');
   if (route.takesAdminPassword && name) {
     const password = parameters.get('admpass') ?? parameters.get('adpass') ?? '';

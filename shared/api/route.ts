@@ -53,6 +53,8 @@ interface Description<Query extends z.ZodRawShape, Body> {
   forAdmins?: boolean;
   /** An admin's name and password, as parameters, will do in place of a login. */
   takesAdminPassword?: boolean;
+  /** Finds the caller in some way of the route's own, which is tried first. */
+  otherCaller?(call: OpenCall): Promise<Caller | undefined>;
   /** For a route whose failures Infinit.e worded differently from its successes. */
   describeFailure?(error: Error): { action: string; message: string } | undefined;
 }

@@ -20,7 +20,7 @@ const FIELDS = {
   }),
   association: namesOf<Association>({
     assoc_type: 0, entity1: 0, entity1_index: 0, verb: 0, verb_category: 0, entity2: 0, entity2_index: 0,
-    geo_index: 0, geotag: 0, time_start: 0, time_end: 0,
+    geo_index: 0, geotag: 0, time_start: 0, time_end: 0, sentiment: 0,
   }),
 };
 

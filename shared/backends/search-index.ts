@@ -1,5 +1,7 @@
+import type { Entity, JsonObject } from '../model/document.js';
+import type { Traits } from '../query/emphasis.js';
 import type { Condition, SearchPlan } from '../query/plan.js';
-import type { Entry } from './ports.js';
+import type { Entry, Page } from './ports.js';
 
 /** What can be searched and counted. It can be rebuilt from the document store. */
 export interface SearchIndex {
@@ -10,6 +12,8 @@ export interface SearchIndex {
   search(plan: SearchPlan): Promise<SearchResult>;
   /** Exact counts for entity indexes. One that no document holds is left out. */
   countEntities(request: EntityCountRequest): Promise<Map<string, EntityCounts>>;
+  /** The ids of all the matches, in an order that changes to documents do not disturb. */
+  scan(request: ScanRequest, after?: string): Promise<Page<string>>;
 }
 
 export interface SearchResult {
@@ -18,11 +22,22 @@ export interface SearchResult {
   found: number;
   /** By relevance if the plan has one, then newest first, then by URL and id in code point order. */
   hits: Hit[];
-  /** These four are empty unless the plan asks for them. Times ascend; the rest are by count, then by key. */
-  events: AssociationCount[];
-  facts: AssociationCount[];
-  times: { time: number; count: number }[];
-  sources: { term: string; count: number }[];
+  /** For each of the plan's, its buckets that are not empty, earliest first. */
+  facets: Record<string, Bucket[]>;
+  nativeAggregations?: JsonObject;
+}
+
+export interface Bucket {
+  /** Its start, if the facet is by time. */
+  time?: number;
+  count: number;
+  /** By count, then in code point order. */
+  terms: TermCount[];
+}
+
+export interface TermCount {
+  term: string;
+  count: number;
 }
 
 /** Enough of a document to score it, so that only those shown are read from the store. */
@@ -32,20 +47,15 @@ export interface Hit {
   publishedDate: number;
   /** 1 if the plan has no relevance. */
   relevance: number;
-  entities: { index: string; frequency: number; sentiment?: number }[];
-}
-
-export interface AssociationCount {
-  entity1_index?: string;
-  verb_category: string;
-  entity2_index?: string;
-  geo_index?: string;
-  doccount: number;
+  entities: Pick<Entity, 'index' | 'type' | 'frequency' | 'sentiment'>[];
+  traits?: Traits;
 }
 
 export interface EntityCountRequest {
   communityIds: string[];
   indexes: string[];
+  /** For some of them, the stored indexes to count in their place. A document that has several counts once. */
+  merged?: Map<string, string[]>;
   /** Also count the documents that meet this. */
   within?: Condition;
 }
@@ -55,4 +65,11 @@ export interface EntityCounts {
   totalfrequency: number;
   /** Present if `within` was given. */
   matching?: number;
+}
+
+export type ScanRequest = Pick<SearchPlan, 'communityIds' | 'where' | 'limit'>;
+
+/** The terms of a facet that is not by time. */
+export function termsIn({ facets }: SearchResult, name: string): TermCount[] {
+  return facets[name]?.[0]?.terms ?? [];
 }

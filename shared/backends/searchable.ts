@@ -1,7 +1,89 @@
-import type { Association, Document, Json } from '../model/document.js';
-import type { AssociationCount } from './search-index.js';
+import { DAY, readDate } from '../model/dates.js';
+import type { Association, Document, Entity, Json } from '../model/document.js';
+import { parseDecimal } from '../model/geo.js';
+import { fold, splitIndex } from '../model/words.js';
+import { DERIVED, placeKey, sortable } from './keys.js';
 
-// What every index takes from a document, so that they all find and count the same things.
+// What each field of a plan holds, so that every index finds and counts the same things.
+
+/** A document, or one of its entities or associations. */
+export interface Subject {
+  document?: Document;
+  entity?: Partial<Entity> & Pick<Entity, 'index'>;
+  association?: Partial<Association>;
+}
+
+type Fields<T> = Record<string, ((subject: Subject) => T | undefined) | undefined>;
+
+const LONGEST_RAW = 256;
+
+/** Matched by their words. So is `metadata.PATH`. */
+export const TEXT_FIELDS: Fields<string> = {
+  title: ({ document }) => document?.title,
+  description: ({ document }) => document?.description,
+  fullText: ({ document }) => document?.fullText,
+  source: ({ document }) => document?.source,
+  'entities.disambiguated_name': ({ entity }) => entity?.disambiguated_name,
+  'entities.actual_name': ({ entity }) => entity?.actual_name,
+  'associations.entity1': ({ association }) => association?.entity1,
+  'associations.entity2': ({ association }) => association?.entity2,
+  'associations.entity1_words': ({ association }) => association?.entity1_index,
+  'associations.entity2_words': ({ association }) => association?.entity2_index,
+  'associations.verb': ({ association }) => association?.verb,
+  'associations.verb_category': ({ association }) => association?.verb_category,
+};
+
+const partOf = (index: string | undefined, part: 'name' | 'type'): string | undefined =>
+  index && splitIndex(index)[part];
+
+/** Matched whole. So are `metadata.PATH.raw`, and `metadata.PATH` if its key's suffix gives it a type. */
+export const VALUE_FIELDS: Fields<string | string[]> = {
+  id: ({ document }) => document?._id,
+  url: ({ document }) => document?.url,
+  sourceUrl: ({ document }) => document?.sourceUrl,
+  sourceKey: ({ document }) => document?.sourceKey,
+  mediaType: ({ document }) => document?.mediaType,
+  communityId: ({ document }) => document?.communityId,
+  tags: ({ document }) => document && lowerTags(document),
+  'entities.index': ({ entity }) => entity?.index,
+  'entities.type': ({ entity }) => entity?.type,
+  'entities.foldedName': ({ entity }) => partOf(entity?.index, 'name'),
+  'entities.foldedType': ({ entity }) => partOf(entity?.index, 'type'),
+  'entities.foldedActual': ({ entity }) => entity?.actual_name && fold(entity.actual_name),
+  'associations.assoc_type': ({ association }) => association?.assoc_type,
+  'associations.entity1_index': ({ association }) => association?.entity1_index,
+  'associations.entity2_index': ({ association }) => association?.entity2_index,
+  'associations.geo_index': ({ association }) => association?.geo_index,
+  'associations.entity1_name': ({ association }) => partOf(association?.entity1_index, 'name'),
+  'associations.entity2_name': ({ association }) => partOf(association?.entity2_index, 'name'),
+  'associations.entity1_type': ({ association }) => partOf(association?.entity1_index, 'type'),
+  'associations.entity2_type': ({ association }) => partOf(association?.entity2_index, 'type'),
+};
+
+export const NUMBER_FIELDS: Fields<number> = {
+  publishedDate: ({ document }) => document?.publishedDate,
+  created: ({ document }) => document?.created,
+  'entities.frequency': ({ entity }) => entity?.frequency,
+  'entities.sentiment': ({ entity }) => entity?.sentiment,
+  'associations.sentiment': ({ association }) => association?.sentiment,
+  'associations.start': ({ association }) => periodOf(association)?.start,
+  'associations.end': ({ association }) => periodOf(association)?.end,
+};
+
+/** With one end only, it is that instant, or that whole day. */
+function periodOf({
+  time_start = '',
+  time_end = '',
+}: Partial<Association> = {}): { start: number; end: number } | undefined {
+  const [first, last = first] = [time_start, time_end].flatMap(
+    (time) => (/^\d{4}-/.test(time) && readDate(time)) || [],
+  );
+  return first && last && { start: first.time, end: last.time + (last.dateOnly ? DAY - 1 : 0) };
+}
+
+export function lowerTags({ tags = [] }: Document): string[] {
+  return [...new Set(tags.map((tag) => tag.toLowerCase()))];
+}
 
 /** The values that text queries search besides the title, description and full text. */
 export function otherValues({ metadata, entities = [], associations = [] }: Document): string[] {
@@ -12,27 +94,77 @@ export function otherValues({ metadata, entities = [], associations = [] }: Docu
   return values;
 }
 
+const isUnsearchable = (key: string): boolean => key.endsWith('__comment') || key.endsWith('__discard');
+
 function collectScalars(value: Json, into: string[]): void {
   if (value === null) return;
   if (typeof value !== 'object') into.push(String(value));
-  else for (const child of Object.values(value)) collectScalars(child, into);
+  else if (Array.isArray(value)) for (const child of value) collectScalars(child, into);
+  else for (const key of Object.keys(value)) if (!isUnsearchable(key)) collectScalars(value[key] as Json, into);
 }
 
-/** Whether the `events` or `facts` aggregation counts it. */
-export function isCounted({ assoc_type, entity1_index, entity2_index, geo_index }: Association): boolean {
-  return assoc_type !== 'Summary' && [entity1_index, entity2_index, geo_index].filter(Boolean).length >= 2;
+/** Each scalar with its field, `metadata.PATH`. Paths see through arrays. */
+export function* metadataValues(value: Json | undefined, field = 'metadata'): Generator<[field: string, text: string]> {
+  if (value === null || value === undefined) return;
+  if (typeof value !== 'object') yield [field, String(value)];
+  else if (Array.isArray(value)) for (const child of value) yield* metadataValues(child, field);
+  else {
+    for (const [key, child] of Object.entries(value)) {
+      const step = key
+        .replaceAll('%', '%25')
+        .replaceAll('.', '%2e')
+        .replace(/__obj$/, '');
+      if (!isUnsearchable(key)) yield* metadataValues(child, `${field}.${step}`);
+    }
+  }
 }
 
-/** From entity 1, the verb category, entity 2 and the place, of which a missing one is empty. */
-export function associationCount(
-  [entity1, verb_category = '', entity2, geo]: string[],
-  doccount: number,
-): AssociationCount {
-  return {
-    ...(entity1 && { entity1_index: entity1 }),
-    verb_category,
-    ...(entity2 && { entity2_index: entity2 }),
-    ...(geo && { geo_index: geo }),
-    doccount,
-  };
+export type ValueType = 'term' | 'bool' | 'number' | 'date';
+
+export function typeOfField(field: string): ValueType | undefined {
+  const [, suffix] = /__(term|bool|long|double|date(?:ISO|TimeJava|YYYYMMDD|RFC822|GMT))$/.exec(field) ?? [];
+  if (suffix === undefined || suffix === 'term' || suffix === 'bool') return suffix;
+  return suffix.startsWith('date') ? 'date' : 'number';
+}
+
+/** As text that sorts as the values do. Nothing, if it is not of the type. */
+export function typedValue(type: ValueType, text: string): string | undefined {
+  if (type === 'term' || type === 'bool') return type === 'term' ? text : text.toLowerCase();
+  const number = type === 'number' ? parseDecimal(text) : readDate(text)?.time;
+  return number === undefined ? undefined : sortable(number);
+}
+
+/** What one scalar adds to the fields that are matched whole. */
+export function* wholeValues(field: string, text: string): Generator<[field: string, value: string]> {
+  if (text.length <= LONGEST_RAW) yield [`${field}.raw`, text];
+  const type = typeOfField(field);
+  const typed = type && typedValue(type, text);
+  if (typed !== undefined) yield [field, typed];
+}
+
+export function textsOf(subject: Subject, field?: string): string[] {
+  const { document } = subject;
+  if (field === undefined)
+    return document
+      ? [document.title, document.description ?? '', document.fullText ?? '', ...otherValues(document)]
+      : [];
+  if (!field.startsWith('metadata.')) return [TEXT_FIELDS[field]?.(subject) ?? ''];
+  return [...metadataValues(document?.metadata)].flatMap(([own, text]) => (own === field ? text : []));
+}
+
+export function valuesOf(subject: Subject, field: string): string[] {
+  if (!field.startsWith('metadata.')) return [VALUE_FIELDS[field]?.(subject) ?? []].flat();
+  const all = [...metadataValues(subject.document?.metadata)].flatMap(([own, text]) => [...wholeValues(own, text)]);
+  return all.flatMap(([own, value]) => (own === field ? value : []));
+}
+
+/** A document's terms in one of the `DERIVED` fields, as stored. */
+export function derivedTerms({ entities = [], associations = [], docGeo }: Document, field: string): string[] {
+  const { entity, association, hasDocGeo } = DERIVED[field] ?? {};
+  const terms = [
+    ...entities.map((each) => entity?.(each)),
+    ...associations.map((each) => association?.(each)),
+    hasDocGeo ? docGeo && placeKey(docGeo) : undefined,
+  ];
+  return [...new Set(terms)].filter((term) => term !== undefined);
 }

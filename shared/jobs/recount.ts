@@ -1,7 +1,7 @@
 import { Directory } from '../access/directory.js';
 import type { Document } from '../model/document.js';
 import { compareText } from '../model/words.js';
-import { everything } from '../query/plan.js';
+import { counting } from '../query/plan.js';
 import { type AssociationFeature, type EntityFeature, type Feature, featureBlob, publishFeatures } from './features.js';
 import type { JobKind } from './kind.js';
 import { putRecords } from './records.js';
@@ -14,7 +14,7 @@ const NAMES_KEPT = 100;
 export const recount: JobKind<Feature> = {
   async plan({ backends }) {
     const communities = await new Directory(backends.catalog).communities.values();
-    const { total } = await backends.index.search(everything(communities.map(({ _id }) => _id)));
+    const { total } = await backends.index.search(counting(communities.map(({ _id }) => _id)));
     return Math.max(FEWEST_SHARDS, Math.ceil(total / DOCUMENTS_A_SHARD));
   },
 

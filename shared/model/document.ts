@@ -14,6 +14,17 @@ export interface Point {
 export const DIMENSIONS = ['Who', 'What', 'Where', 'When'] as const;
 export type Dimension = (typeof DIMENSIONS)[number];
 
+const TYPES_BY_DIMENSION: Partial<Record<Dimension, string[]>> = {
+  Where: ['city', 'continent', 'country', 'geographicfeature', 'provinceorstate', 'region', 'stateorcounty'],
+  Who: ['company', 'musicgroup', 'organization', 'person', 'position', 'radiostation', 'televisionstation'],
+  When: ['date'],
+};
+
+export function dimensionOfType(type: string): Dimension {
+  const lower = type.toLowerCase();
+  return DIMENSIONS.find((dimension) => TYPES_BY_DIMENSION[dimension]?.includes(lower)) ?? 'What';
+}
+
 export interface Entity {
   /** `name/type`, as `entityIndex` makes it. A document has at most one entity for each. */
   index: string;
@@ -44,6 +55,8 @@ export interface Association {
   /** `yyyy-MM-ddTHH:mm:ss`, in UTC. */
   time_start?: string;
   time_end?: string;
+  /** From entity 1 towards entity 2. */
+  sentiment?: number;
 }
 
 export const DATE_FIELDS = ['created', 'modified', 'publishedDate'] as const;

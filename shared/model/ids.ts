@@ -24,3 +24,8 @@ export function isId(text: string): boolean {
 export function randomId(): string {
   return randomBytes(12).toString('hex');
 }
+
+/** 192 random bits, in characters that need no escaping. */
+export function newSecret(): string {
+  return randomBytes(24).toString('base64url');
+}

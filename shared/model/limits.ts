@@ -4,6 +4,8 @@ const MiB = 1024 * 1024;
 export const LIMITS = {
   requestBytes: 4 * MiB,
   uploadBytes: 1024 * MiB,
+  /** Of a source's file that a Lambda passes on, which it must hold in memory. */
+  downloadBytes: 100 * MiB,
   /** Of one JSON share, and of all those that one search returns. */
   jsonShareBytes: 64 * MiB,
   communityBytes: 32 * 1024,
@@ -27,6 +29,8 @@ export const LIMITS = {
   regexMillis: 1000,
   queryClauses: 250,
   queryNesting: 20,
+  /** Words that may come between those of a `"phrase"~N`. */
+  proximity: 99,
   documentsReturned: 10_000,
   documentsAnalysed: 20_000,
   aggregationEntries: 10_000,

@@ -1,23 +1,19 @@
-import type { AssociationCount } from '../backends/search-index.js';
 import type { Document } from '../model/document.js';
 import { compareText } from '../model/words.js';
 import type { Query } from './parse/schema.js';
 import type { RenderedDocument, RenderedEntity } from './render.js';
 import { descending, type ScoredEntity, type ScoredHit, type Scores } from './score.js';
-import { associationSignificance } from './significance.js';
 
-export type RankedDocument = RenderedDocument & { aggregateSignif: number; queryRelevance: number; score?: number };
+type Explanation = { summary: string } & Record<string, unknown>;
+
+export type RankedDocument = RenderedDocument & {
+  aggregateSignif: number;
+  queryRelevance: number;
+  score?: number;
+  explain?: Explanation;
+};
 
 export type RankedEntity = Omit<RenderedEntity, 'actual_name' | 'relevance' | 'sentiment'>;
-
-export interface RankedAssociation extends AssociationCount {
-  assoc_type: string;
-  event_type: string;
-  assoc_sig: number;
-  entity1_sig?: number;
-  entity2_sig?: number;
-  geo_sig?: number;
-}
 
 /** Groups hits that have one URL and the same entities, each group under its best. */
 export function mergeDuplicates(hits: ScoredHit[]): [best: ScoredHit, ...copies: ScoredHit[]][] {
@@ -82,15 +78,44 @@ export function rankedEntity(
   return { disambiguated_name, type, dimension, geotag, ontology_type, linkdata, ...scored, ...figures };
 }
 
-/** Without `entities`, significance was not asked for. */
-export function rankedAssociation(
-  count: AssociationCount,
-  type: string,
-  entities?: Scores['entities'],
-): RankedAssociation {
-  const [entity1_sig, entity2_sig, geo_sig] = [count.entity1_index, count.entity2_index, count.geo_index].map(
-    (index) => (entities && index !== undefined ? (entities.get(index)?.figures.datasetSignificance ?? 0) : undefined),
-  );
-  const assoc_sig = associationSignificance(entity1_sig, entity2_sig, geo_sig);
-  return { event_type: type, assoc_type: type, ...count, assoc_sig, entity1_sig, entity2_sig, geo_sig };
+/** Why a document has its score, in the terms of docs/scoring.md. */
+export function explain(
+  scored: ScoredHit,
+  rank: number,
+  scores: Scores,
+  { score: { sigWeight, relWeight } }: Query,
+): Explanation {
+  const { hit, significance, decay, weight, rawSignificance, aggregateSignif, queryRelevance } = scored;
+  const entities = [...significance]
+    .sort(([, a], [, b]) => b - a)
+    .map(([index, own]) => {
+      const { doccount, queryCoverage } = scores.entities.get(index)?.figures ?? {};
+      return {
+        index,
+        points: rawSignificance > 0 ? (aggregateSignif * own * decay) / rawSignificance : 0,
+        doccount,
+        queryCoverage,
+      };
+    });
+  const usesSignificance = sigWeight > 0 && scores.yardstick > 0;
+  const share = usesSignificance ? sigWeight / (sigWeight + relWeight) : 0;
+  const leaders = entities
+    .slice(0, 3)
+    .filter(({ points }) => points > 0)
+    .map(({ index }) => index);
+  const reasons = [
+    usesSignificance &&
+      `${(share * aggregateSignif).toFixed(1)} from significance${leaders.length > 0 ? `, most of all ${leaders.join(', ')}` : ''}`,
+    relWeight > 0 && `${((1 - share) * queryRelevance).toFixed(1)} from relevance`,
+    weight !== 1 && `both after a weight of ${weight}`,
+    decay !== 1 && `both after a decay to ${decay.toPrecision(2)}`,
+  ].filter(Boolean);
+  return {
+    rank,
+    summary: sigWeight + relWeight > 0 ? reasons.join('; ') : 'ranked by date alone',
+    weight,
+    decay,
+    significance: { share, raw: rawSignificance, yardstick: scores.yardstick, entities },
+    relevance: { share: 1 - share, text: hit.relevance, mean: scores.meanRelevance },
+  };
 }

@@ -1,5 +1,6 @@
 import type { EntityCounts, Hit } from '../backends/search-index.js';
 import { compareText } from '../model/words.js';
+import { decayOf, type Emphasis, weightOf } from './emphasis.js';
 import { distinctiveness, noiseDamping, type Population, saturation } from './significance.js';
 
 /** A sentiment beyond this is taken to be corrupt. */
@@ -10,12 +11,18 @@ export interface Weights {
   relWeight: number;
   /** Whether more relevant documents count for more in `datasetSignificance`. */
   isAdjusted: boolean;
+  emphasis?: Emphasis;
 }
 
 export interface ScoredHit {
   hit: Hit;
   /** s(e, d), by entity index. */
   significance: Map<string, number>;
+  /** D(d) and W(d). */
+  decay: number;
+  weight: number;
+  /** G(d). */
+  rawSignificance: number;
   aggregateSignif: number;
   queryRelevance: number;
   score: number;
@@ -45,6 +52,9 @@ export interface Scores {
   /** Best first. */
   hits: ScoredHit[];
   entities: Map<string, ScoredEntity>;
+  /** What a document's raw significance, and its relevance, are percentages of. */
+  yardstick: number;
+  meanRelevance: number;
 }
 
 interface Mention {
@@ -64,17 +74,30 @@ export function score(
   counts: Map<string, EntityCounts>,
   weights: Weights,
 ): Scores {
-  const scoredHits = hits.map(
-    (hit): ScoredHit => ({ hit, significance: new Map(), aggregateSignif: 0, queryRelevance: 0, score: 0 }),
-  );
+  const { emphasis } = weights;
+  const scoredHits = hits.map((hit): ScoredHit => {
+    const { traits, publishedDate } = hit;
+    const [decay, weight] =
+      emphasis && traits ? [decayOf(emphasis, publishedDate, traits), weightOf(emphasis, traits)] : [1, 1];
+    return {
+      hit,
+      significance: new Map(),
+      decay,
+      weight,
+      rawSignificance: 0,
+      aggregateSignif: 0,
+      queryRelevance: 0,
+      score: 0,
+    };
+  });
   const mentionsByIndex = groupMentions(scoredHits);
   const damping = noiseDamping(
     hits.length,
     [...mentionsByIndex.values()].map(({ length }) => length),
   );
-  const meanRelevance = sum(hits, ({ relevance }) => relevance) / hits.length;
-  const emphasis = ({ hit }: ScoredHit): number =>
-    weights.isAdjusted && meanRelevance > 0 ? hit.relevance / meanRelevance : 1;
+  const meanRelevance = sum(scoredHits, ({ hit, decay }) => hit.relevance * decay) / hits.length;
+  const adjustment = ({ hit, decay }: ScoredHit): number =>
+    weights.isAdjusted && meanRelevance > 0 ? (hit.relevance * decay) / meanRelevance : 1;
 
   const entities = new Map<string, ScoredEntity>();
   let yardstick = 0;
@@ -89,7 +112,8 @@ export function score(
       population,
     );
     const distinct = distinctiveness(population, doccount, matching);
-    yardstick += (distinct * (mentioned / (mentioned + 6 * holders)) * holders) / hits.length;
+    yardstick +=
+      (distinct * (mentioned / (mentioned + 6 * holders)) * sum(mentions, ({ scored }) => scored.decay)) / hits.length;
 
     const figures = {
       doccount,
@@ -101,9 +125,10 @@ export function score(
     };
     const entity = { index, figures, significance: 0, frequency: 0 };
     for (const { scored, frequency, relativeLength } of mentions) {
-      const significance = saturation(frequency, relativeLength) * damping(holders) * distinct;
+      const significance = saturation(frequency, relativeLength) * damping(holders) * distinct * scored.weight;
       scored.significance.set(index, significance);
-      figures.datasetSignificance += (significance * emphasis(scored)) / holders;
+      scored.rawSignificance += significance * scored.decay;
+      figures.datasetSignificance += (significance * adjustment(scored)) / holders;
       entity.significance = Math.max(entity.significance, significance);
       entity.frequency = Math.max(entity.frequency, frequency);
     }
@@ -111,7 +136,7 @@ export function score(
   }
 
   for (const scored of scoredHits) weigh(scored, yardstick, meanRelevance, weights);
-  return { hits: scoredHits.sort(byRank), entities };
+  return { hits: scoredHits.sort(byRank), entities, yardstick, meanRelevance };
 }
 
 function groupMentions(scoredHits: ScoredHit[]): Map<string, Mention[]> {
@@ -156,10 +181,11 @@ function sentimentOf(mentions: Mention[]): Partial<EntityFigures> {
 }
 
 function weigh(scored: ScoredHit, yardstick: number, meanRelevance: number, { sigWeight, relWeight }: Weights): void {
-  if (relWeight > 0 && meanRelevance > 0) scored.queryRelevance = (100 * scored.hit.relevance) / meanRelevance;
+  if (relWeight > 0 && meanRelevance > 0)
+    scored.queryRelevance = (100 * scored.hit.relevance * scored.decay * scored.weight) / meanRelevance;
   scored.score = scored.queryRelevance;
   if (sigWeight === 0 || yardstick === 0) return;
-  scored.aggregateSignif = (100 * sum([...scored.significance.values()], Number)) / yardstick;
+  scored.aggregateSignif = (100 * scored.rawSignificance) / yardstick;
   scored.score = (sigWeight * scored.aggregateSignif + relWeight * scored.queryRelevance) / (sigWeight + relWeight);
 }
 

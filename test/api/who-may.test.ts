@@ -26,6 +26,12 @@ const SETUP = (email, auth) => ({ user: { email: [email], firstname: 'New' }, au
 // biome-ignore format: a table
 const ROWS = [
   ['GET /knowledge/document/query/:communities', '{team}', from('member')],
+  ['GET /knowledge/export/:format/:communities', 'csv/{team}', from('member')],
+  ['GET /knowledge/feature/entitySuggest/:term/:communities', 'a/{team}', from('member')],
+  ['GET /knowledge/feature/assocSuggest/:entity1/:verb/:entity2/:field/:communities', 'null/a/null/verb/{team}', from('member')],
+  ['GET /knowledge/feature/aliasSuggest/:field/:term/:communities', 'index/a/{team}', from('member')],
+  ['GET /knowledge/document/file/of/:id', '{document}', from('member', 404)],
+  ['GET /knowledge/document/file/get/:sourceKey/:path{.+}', 'ships/a.csv', from('member', 404)],
   ['GET /knowledge/document/get/:id', '{document}', from('member', 404)],
   ['GET /auth/login/admin/:user/:pass{.+}', 'owner@example.com/owner%20password', all(403)],
   ['GET /auth/login', '?username=owner@example.com&password=owner%20password', ANYONE],

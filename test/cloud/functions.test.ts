@@ -177,3 +177,16 @@ test("a failed workflow leaves its cause in the run, without the function's stac
   await invoke('job-step', { step: 'fail', run: 'r', error: { Error: 'Error', Cause } });
   expect(await describeJobRun(backends, 'r')).toMatchObject({ state: 'failed', error: 'the store is gone' });
 });
+
+test('the query function sends a request for an original file on to the function that can read it', async () => {
+  const { backends, invoke, drop, settle } = await lambdas();
+  await drop.put(ODD_KEY, CSV);
+  await invoke('drop-folder', dropEvent(drop));
+  await settle();
+  const [{ _id }] = await storedDocuments(backends);
+  const get = (name, rawPath) =>
+    invoke(name, { ...sampleEvent('query-api'), rawPath, rawQueryString: 'returnRawData=1' });
+  const { statusCode, headers } = await get('query-api', `/api/knowledge/document/get/${_id}`);
+  const { body } = await get('admin-api', headers.location.split('?')[0]);
+  expect([statusCode, Buffer.from(body, 'base64').toString()]).toEqual([307, CSV]);
+});

@@ -2,14 +2,17 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { describe, expect, inject, test } from 'vitest';
+import { beforeAll, describe, expect, inject, test } from 'vitest';
 import { MAPPING_VERSION } from '../../shared/backends/opensearch/mapping.js';
 import { OpenSearchIndex } from '../../shared/backends/opensearch/search-index.js';
 import { Server } from '../../shared/backends/opensearch/server.js';
+import { InvalidInput } from '../../shared/model/errors.js';
 import { randomId, SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
 import { runQuery } from '../../shared/query/query.js';
 import { searchIndexContract } from '../backends/contracts/search-index.js';
-import { entryOf, makeDocument, store, temporaryBackends } from '../support/backends.js';
+import { differentialContract } from '../query/differential.js';
+import { languageContract } from '../query/language.js';
+import { entryOf, makeDocument, makeEntity, store, temporaryBackends } from '../support/backends.js';
 import { workspace } from '../support/cli.js';
 import { afterFile } from '../support/folders.js';
 
@@ -23,7 +26,54 @@ async function open(url = SERVER) {
   return { ...(await temporaryBackends()), index };
 }
 
-describe('on three shards', () => searchIndexContract(open));
+describe('on three shards', () => {
+  searchIndexContract(open);
+  languageContract(open);
+  differentialContract(open);
+});
+
+describe('raw queries', () => {
+  let ask;
+  beforeAll(async () => {
+    const backends = await open();
+    await store(backends, [
+      {
+        title: 'Port Strike',
+        tags: ['a'],
+        publishedDate: 1000,
+        entities: [makeEntity('Ada', 'Person', { frequency: 3 })],
+      },
+      { title: 'Portal', tags: ['a'], publishedDate: 3000 },
+      { title: 'Port secret', tags: ['secret'], communityId: 'f'.repeat(24) },
+    ]);
+    ask = (query) => runQuery(backends, [SYSTEM_COMMUNITY], query);
+  });
+
+  test.each([
+    [{ regexp: { title: 'port.*' } }, 2],
+    [{ multi_match: { query: 'STRIKE secret', fields: ['title', 'description'] } }, 1],
+    [
+      { bool: { must_not: { nested: { path: 'entities', query: { range: { 'entities.frequency': { gt: 2 } } } } } } },
+      1,
+    ],
+  ])('%j runs as it is written, inside the communities', async (raw, found) =>
+    expect((await ask({ raw })).stats.found).toBe(found),
+  );
+
+  test('aggregations run as they are written, and a mistake in one is the caller’s', async () => {
+    const raw = {
+      latest: { max: { field: 'publishedDate' } },
+      tags: { terms: { field: 'tags', order: { _key: 'desc' } } },
+    };
+    expect((await ask({ output: { aggregation: { raw } } })).facets).toMatchObject({
+      latest: { value: 3000 },
+      tags: [{ term: 'a', count: 2 }],
+    });
+    await expect(ask({ output: { aggregation: { raw: { a: { max: { feild: 'x' } } } } } })).rejects.toBeInstanceOf(
+      InvalidInput,
+    );
+  });
+});
 
 test('a prefix that is too wide for a phrase is refused, not cut short', async () => {
   const backends = await open();

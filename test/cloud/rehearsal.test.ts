@@ -3,7 +3,7 @@ import { InvokeCommand, LambdaClient, ListFunctionsCommand } from '@aws-sdk/clie
 import { DescribeExecutionCommand, SFNClient } from '@aws-sdk/client-sfn';
 import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { randomId } from '../../shared/model/ids.js';
+import { randomId, SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
 import { oldClientsContract } from '../api/old-clients.js';
 import { eventually } from '../support/eventually.js';
 import { sourceAt } from '../support/harvest.js';
@@ -108,6 +108,25 @@ test('a dead letter is replayed', async () => {
 });
 
 describe('through the gateway', () => oldClientsContract(() => stack.api));
+
+test('the query function applies aliases, reads a keyed feed and exports, and files come through the gateway', async () => {
+  const { admin, anonymous } = stack.api;
+  const share = {
+    type: 'infinite-entity-alias',
+    title: 'T',
+    description: '',
+    share: { 'port 0/port': { alias: ['port 1/port'] } },
+  };
+  const { _id } = await admin.ok(`/social/share?communityIds=${SYSTEM_COMMUNITY}`, share);
+  const query = { qt: [{ ftext: 'barque', entity: 'port 0/port' }] };
+  expect((await admin('/knowledge/query/*', query)).stats.found).toBe(134);
+  expect((await admin('/knowledge/export/csv/*', query)).text.split('\r\n')).toHaveLength(136);
+  const feed = await admin('/knowledge/query/*', { ...query, output: { format: 'rss', docs: { numReturn: 2 } } });
+  const self = /href=".*?\/api(.*?)"/.exec(feed.text)[1].replaceAll('&amp;', '&');
+  expect((await anonymous(self)).text.match(/<item>/g)).toHaveLength(2);
+  expect((await admin('/knowledge/document/file/get/large/a.csv')).text).toBe(arrivals(400, 'barque'));
+  await admin.ok(`/social/share/remove/${_id}`);
+});
 
 test('a source that falls due is harvested with nobody asking', async () => {
   await eventually(async () => {

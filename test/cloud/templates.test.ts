@@ -61,9 +61,10 @@ test('the query function may search and read, and write nothing but its own repl
     expect.stringMatching(/^s3:PutObject .*"\/replies\/\*"/),
     expect.stringMatching(/^s3:DeleteObject .*"\/replies\/\*"/),
     expect.stringMatching(/^dynamodb:PutItem .*Catalog/),
+    expect.stringMatching(/^dynamodb:DeleteItem .*Catalog/),
   ]);
   expect(JSON.stringify(usual.ofType('IAM::Policy').find(({ id }) => id.startsWith('queryapi')))).toMatch(
-    /"Action":"dynamodb:PutItem","Condition":\{"ForAllValues:StringLike":\{"dynamodb:LeadingKeys":\["logins\/\*"\]/,
+    /"dynamodb:DeleteItem"\],"Condition":\{"ForAllValues:StringLike":\{"dynamodb:LeadingKeys":\["logins\/\*","login-attempts"\]/,
   );
 });
 

@@ -123,19 +123,31 @@ describe('refusals', () => {
     [{ qt: [{ ftext: 'a "b' }] }, 'qt[0].ftext: a quote is never closed, at character 3'],
     [{ qt: [{ ftext: 'a AND' }] }, 'a word is missing'],
     [{ qt: [{ ftext: 'a)' }] }, 'closes nothing'],
-    [{ qt: [{ ftext: 'f?x' }] }, 'wildcard'],
-    [{ qt: [{ ftext: 'fox~' }] }, 'fuzzy'],
-    [{ qt: [{ ftext: 'metadata.a:1' }] }, 'not supported'],
+    [{ qt: [{ ftext: 'a:[1 2]' }] }, 'a range is written'],
+    [{ qt: [{ ftext: '"a b"~100' }] }, 'limit of 99'],
+    [{ qt: [{ ftext: 'metadata.n__long:x' }] }, 'is not a number'],
+    [{ qt: [{ geo: { centerll: '1,2' } }] }, 'qt[0].geo: needs centerll with dist'],
+    [{ qt: [{ geo: { centerll: '91,2', dist: 1 } }] }, 'qt[0].geo.centerll'],
+    [{ qt: [{ geo: { name: 'Oslo' } }] }, 'not a name or polygons'],
+    [{ qt: [{ geo: { minll: '1,2', maxll: '2,3', ontology_type: 'town' } }] }, 'ontology_type'],
+    [{ qt: [{ event: { type: 'rumour' } }] }, 'qt[0].event.type'],
+    [{ score: { timeProx: { decay: '0d' } } }, 'score.timeProx.decay'],
+    [{ score: { tagWeights: { a: -1 } } }, 'score.tagWeights.a'],
+    [{ input: { name: 'absent' } }, 'input.name'],
+    [
+      { raw: { match_all: {} }, output: { aggregation: { raw: '{"a":{"terms":{"field":"tags"}}}' } } },
+      'cannot go with',
+    ],
     [{ qt: [{ ftext: '('.repeat(5000) }] }, 'limit of 20 levels'],
     [{ qt: [{ ftext: 'w '.repeat(100_000) }] }, 'limit of 250'],
     [{ qt: [{ entity: 'ada' }] }, 'qt[0].entity: must be name/type'],
     [{ qt: [{ time: { max: 'soon' } }] }, 'qt[0].time.max: "soon"'],
     [{ qt: [{ etext: 'a' }], logic: '1 or 2' }, 'logic: expected the number of one of the 1 terms'],
     [{ qt: [{ etext: 'a' }], logic: '1 1' }, 'logic: expected "and" or "or"'],
-    [{ qt: [{ etext: 'a', sentiment: { min: 0 } }] }, 'qt[0].sentiment: is not supported'],
     [{ qt: [{ ftext: '$cache:weekly' }] }, 'qt[0].ftext: a saved query'],
-    [{ raw: { match_all: {} } }, 'raw: is not supported'],
-    [{ explain: { toString: 1 } }, 'explain: is not supported'],
+    [{ raw: { regexp: { title: 'a.*' } } }, 'only by OpenSearch'],
+    [{ output: { aggregation: { raw: { a: { max: { field: 'created' } } } } } }, 'only by OpenSearch'],
+    [{ explain: { toString: 1 } }, 'explain: '],
     [{ score: { sigWeight: -1 } }, 'score.sigWeight'],
     [{ output: { docs: { numReturn: 10_001 } } }, 'limit of 10000'],
     [{ output: { docs: { skip: 19_950 } } }, 'limit of 20000'],
@@ -151,30 +163,30 @@ describe('refusals', () => {
   });
 
   test.each([
-    ['qt[0].etext=a&qt[0].sentiment.min=0', 'qt[0].sentiment'],
-    ['qt[0].geo.centerll=1,2&qt[0].geo.name=false', 'qt[0].geo'],
-    ['score.sourceWeights.example.com=0', 'score.sourceWeights'],
-    ['score.timeProx.decay=1w', 'score.timeProx'],
-    ['score.geoprox.LL=1,2&score.geoProx.decay=5km', 'score.geoProx'],
-    ['output.aggregation.moments.entityList[0]=a/b', 'output.aggregation.moments.entityList'],
-    ['output.aggregation.moments.associationsNumReturn=0', 'output.aggregation.moments.associationsNumReturn'],
-  ])('%s is refused by name', async (parameters, name) => {
-    await expect(ask(queryFromParameters(new URLSearchParams(parameters)))).rejects.toThrow(
-      `${name}: is not supported`,
-    );
-  });
-
-  test.each([
     { raw: false },
     { raw: {} },
     { qt: [{ etext: '*', assoc: { entity1: { entity: '', entityOpt: { expandAlias: false } } } }] },
     { score: { timeProx: { time: 'now', decay: '' } } },
     { score: { geoProx: { ll: '', decay: '100km' } } },
     { output: { aggregation: { moments: { timesInterval: '1w', geoNumReturn: 0, entityList: [] } } } },
-  ])('%j asks for nothing that is missing, and is answered', async (query) => expect(await found(query)).toBe('ABCD'));
+  ])('%j asks for nothing, and is answered', async (query) => expect(await found(query)).toBe('ABCD'));
 
   test('any text, logic or parameter is answered or refused as invalid', async () => {
-    const text = fc.string({ unit: fc.constantFrom(...'red1 ()"\\*^:+-!~[]é', 'AND', 'or', 'title:', 'now') });
+    const text = fc.string({
+      unit: fc.constantFrom(
+        ...'red1 ()"\\*^:+-!~[]é',
+        'AND',
+        'or',
+        'title:',
+        'now',
+        ' TO ',
+        '?',
+        '{',
+        'tags:',
+        'created:',
+        '>',
+      ),
+    });
     const name = fc.constantFrom(
       'qt[0].ftext',
       'qt[1].etext',

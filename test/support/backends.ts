@@ -1,3 +1,4 @@
+import { newShareBlob, saveShare } from '../../shared/access/shares.js';
 import { openEmbedded } from '../../shared/backends/embedded/open.js';
 import { pages } from '../../shared/backends/ports.js';
 import { documentId, SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
@@ -64,4 +65,18 @@ export async function storedDocuments(backends) {
     documents.push(...entries.flatMap((entry) => entry.document ?? []));
   }
   return documents.sort((a, b) => (a.url < b.url ? -1 : 1));
+}
+
+export async function storeAliases(backends, communityId, content) {
+  const blob = newShareBlob();
+  await backends.blobs.put(blob, Buffer.from(JSON.stringify(content)));
+  const communities = [{ _id: communityId, isEndorsed: true }];
+  await saveShare(backends, {
+    _id: blob,
+    ownerId: 'owner',
+    type: 'infinite-entity-alias',
+    modified: 0,
+    communities,
+    blob,
+  });
 }

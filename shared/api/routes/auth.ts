@@ -8,7 +8,7 @@ import { demand } from '../../access/permissions.js';
 import { Conflict, InvalidInput, NotFound, WindrowError } from '../../model/errors.js';
 import { SYSTEM_COMMUNITY } from '../../model/ids.js';
 import { fields, parseInput, text } from '../../model/schema.js';
-import { everything } from '../../query/plan.js';
+import { counting } from '../../query/plan.js';
 import { setLoginCookies } from '../authentication.js';
 import { mediaTypeOf, originOf, readBytes } from '../request.js';
 import {
@@ -94,7 +94,7 @@ async function logIn(call: LoginCall, asAdmin: boolean): Promise<Answer> {
 
 /** Monitors written for Infinit.e take a refused login for health, and a 500 for trouble. */
 async function checkHealth({ backends }: OpenCall): Promise<Answer> {
-  await Promise.all([backends.documents.get([FIRST_ADMIN]), backends.index.search(everything([SYSTEM_COMMUNITY]))]);
+  await Promise.all([backends.documents.get([FIRST_ADMIN]), backends.index.search(counting([SYSTEM_COMMUNITY]))]);
   return { success: false, message: 'The store and the index answer' };
 }
 

@@ -16,7 +16,7 @@ import { ForeignCommunity, InvalidInput } from '../../model/errors.js';
 import { isId, SYSTEM_COMMUNITY } from '../../model/ids.js';
 import { parseS3Url } from '../../model/s3-url.js';
 import { fields, listOf, parseInput, text } from '../../model/schema.js';
-import { everything } from '../../query/plan.js';
+import { counting } from '../../query/plan.js';
 import {
   type Answer,
   type Call,
@@ -128,7 +128,7 @@ export const COMMUNITY_ROUTES: Route[] = [
     query: { docinfo: option },
     async handle(call) {
       const { _id } = await communityAs('member', call.directory, call.caller, call.segment('cid'));
-      const counted = call.query.docinfo ? await call.backends.index.search(everything([_id])) : undefined;
+      const counted = call.query.docinfo ? await call.backends.index.search(counting([_id])) : undefined;
       return {
         message: 'Community found',
         data: { ...(await viewOf(call, _id)), documentInfo: counted && { doccount: counted.total } },

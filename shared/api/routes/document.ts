@@ -1,40 +1,48 @@
 import { sourceTable } from '../../access/sources.js';
-import { InvalidInput, NOT_SUPPORTED, NotFound } from '../../model/errors.js';
+import type { Document } from '../../model/document.js';
+import { NotFound } from '../../model/errors.js';
 import { documentId, isId } from '../../model/ids.js';
+import { loadAliases } from '../../query/aliases.js';
+import { mergedInto, seeDocument } from '../../query/lens.js';
 import { renderDocument } from '../../query/render.js';
-import { type Call, option, route } from '../route.js';
+import { type Call, option, type Route, route } from '../route.js';
 
-export const documentRoute = route({
-  methods: ['GET'],
-  paths: [
-    '/knowledge/document/get/:id',
-    '/knowledge/document/get/:sourceKey/:url{.+}',
-    '/knowledge/doc/:id/:communities',
-    '/knowledge/feed/:id/:communities',
-  ],
-  action: 'Doc Info',
-  summary: 'One document, by its id or by its source and URL',
-  query: { returnFullText: option, returnRawData: option },
-  async handle(call) {
-    const { backends, caller, query } = call;
-    const fullText = query.returnFullText;
-    if (!fullText && query.returnRawData) {
-      throw new InvalidInput(`returnRawData ${NOT_SUPPORTED}`);
-    }
-    const id = await idOf(call);
-    const document = isId(id) ? (await backends.documents.get([id])).get(id)?.document : undefined;
-    if (!document || !caller.is('member', document.communityId)) throw new NotFound('Document not found');
-    const counts = await backends.index.countEntities({
-      communityIds: [document.communityId],
-      indexes: document.entities?.map(({ index }) => index) ?? [],
-    });
-    return { message: 'Document found', data: renderDocument(document, { fullText, counts }) };
-  },
-});
+/** `original` answers `returnRawData`. It needs the code that reads sources' files, which not every caller has. */
+export function documentRoute(original: (call: Call, document: Document) => Promise<Response>): Route {
+  return route({
+    methods: ['GET'],
+    paths: [
+      '/knowledge/document/get/:id',
+      '/knowledge/document/get/:sourceKey/:url{.+}',
+      '/knowledge/doc/:id/:communities',
+      '/knowledge/feed/:id/:communities',
+    ],
+    action: 'Doc Info',
+    summary: 'One document, by its id or by its source and URL',
+    query: { returnFullText: option, returnRawData: option, expandAlias: option },
+    async handle(call) {
+      const { backends, query } = call;
+      const stored = await readableDocument(call);
+      if (!query.returnFullText && query.returnRawData) return original(call, stored);
+      const communityIds = [stored.communityId];
+      const lens = query.expandAlias ? await loadAliases(backends, communityIds) : undefined;
+      const document = seeDocument(lens, stored);
+      const indexes = document.entities?.map(({ index }) => index) ?? [];
+      const counts = await backends.index.countEntities({ communityIds, indexes, merged: mergedInto(lens, indexes) });
+      return { message: 'Document found', data: renderDocument(document, { fullText: query.returnFullText, counts }) };
+    },
+  });
+}
+
+export async function readableDocument(call: Call): Promise<Document> {
+  const id = await idOf(call);
+  const document = isId(id) ? (await call.backends.documents.get([id])).get(id)?.document : undefined;
+  if (!document || !call.caller.is('member', document.communityId)) throw new NotFound('Document not found');
+  return document;
+}
 
 async function idOf({ backends, segment }: Call): Promise<string> {
   if (segment('id')) return segment('id');
-  const [sourceKey, url] = [segment('sourceKey'), segment('url')];
-  const source = sourceKey.length <= 200 ? await sourceTable(backends).get(sourceKey) : undefined;
-  return source ? documentId(source.communityId, sourceKey, url) : '';
+  const source = await sourceTable(backends).get(segment('sourceKey'));
+  return source ? documentId(source.communityId, source.key, segment('url')) : '';
 }

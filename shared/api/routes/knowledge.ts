@@ -1,6 +1,15 @@
 import type { Route } from '../route.js';
 import { documentRoute } from './document.js';
-import { queryRoute } from './query.js';
+import { exportRoute, queryRoute } from './query.js';
+import { SUGGEST_ROUTES } from './suggest.js';
 
-/** The routes under `/knowledge`. They only read, and on AWS they have a function of their own. */
-export const KNOWLEDGE_ROUTES: Route[] = [queryRoute, documentRoute];
+export const SEARCH_ROUTES: Route[] = [queryRoute, exportRoute, ...SUGGEST_ROUTES];
+
+/** What a function that only reads the index and the store can answer. For an original file it sends the client on. */
+export const KNOWLEDGE_ROUTES: Route[] = [
+  ...SEARCH_ROUTES,
+  documentRoute(async ({ request }, { _id }) => {
+    const location = `/api/knowledge/document/file/of/${_id}${new URL(request.url).search}`;
+    return new Response(null, { status: 307, headers: { location } });
+  }),
+];

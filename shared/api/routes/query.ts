@@ -1,23 +1,115 @@
+import { z } from 'zod';
 import { readableCommunities } from '../../access/permissions.js';
+import { readProject } from '../../access/projects.js';
 import { InvalidInput, WindrowError } from '../../model/errors.js';
+import { LIMITS } from '../../model/limits.js';
+import { isObject } from '../../model/objects.js';
+import { numeric, parseInput } from '../../model/schema.js';
+import { exportGraph, exportPage } from '../../query/export.js';
+import { PAGED_FORMATS } from '../../query/formats/tables.js';
 import { queryFromParameters } from '../../query/parse/parameters.js';
 import { querySchema } from '../../query/parse/schema.js';
-import { runQuery } from '../../query/query.js';
-import { route } from '../route.js';
+import { prepareQuery } from '../../query/prepare.js';
+import { answerQuery } from '../../query/query.js';
+import { headersForBytes } from '../download.js';
+import { envelop } from '../envelope.js';
+import { feedReader, keyedParameters } from '../feed-keys.js';
+import { originOf } from '../request.js';
+import { type Call, type Route, route } from '../route.js';
+import { oneOf, optionalText } from './schemas.js';
+
+const PROJECT_FAULT = 'project_id: ';
+const XML = 'application/xml; charset=utf-8';
+
+const exportFormat = z.object({ format: oneOf(['csv', 'jsonl', 'geojson', 'graphml']) });
+
+/** The query in the body or the parameters, planned for the communities of the path, of a project or of a feed. */
+async function prepare(
+  call: Call<{ project_id?: string }>,
+): Promise<Awaited<ReturnType<typeof prepareQuery>> & { input: unknown }> {
+  const { backends, directory, caller, segment, parameters, query, body } = call;
+  const input = (await body()) ?? queryFromParameters(parameters);
+  const given = parseInput(querySchema, input).value;
+  const project = query.project_id
+    ? await readProject(backends, caller, query.project_id).catch((error) => {
+        throw error instanceof WindrowError
+          ? new InvalidInput(PROJECT_FAULT + error.message.replace(PROJECT_FAULT, ''))
+          : error;
+      })
+    : undefined;
+  const selector = (given.output.format === 'rss' && given.communityIds.join()) || segment('communities');
+  const communityIds = project?.communityIds ?? (await readableCommunities(directory, caller, selector));
+  return {
+    input,
+    ...(await prepareQuery(backends, communityIds, input, Date.now(), { caller, sourceKeys: project?.sourceKeys })),
+  };
+}
+
+const describeFailure: Route['describeFailure'] = (error) => {
+  if (error.message.startsWith(PROJECT_FAULT)) return { action: 'Project Lookup', message: error.message };
+  if (error.message.startsWith('output.format:'))
+    return { action: 'Output Format', message: `Query error: ${error.message}` };
+  const isWorded = error instanceof WindrowError && !(error instanceof InvalidInput);
+  return {
+    action: error instanceof WindrowError ? 'Query Format' : 'Query',
+    message: isWorded ? error.message : `Query error: ${error.message}`,
+  };
+};
 
 export const queryRoute = route({
   methods: ['GET', 'POST'],
   paths: ['/knowledge/document/query/:communities', '/knowledge/query/:communities'],
   action: 'Query',
-  summary: 'Find documents, ranked, with aggregations',
+  summary: 'Find documents, ranked, with aggregations, as JSON, XML or RSS',
+  query: { project_id: optionalText, json: optionalText },
   body: querySchema,
-  async handle({ backends, directory, caller, segment, parameters, body }) {
-    const communityIds = await readableCommunities(directory, caller, segment('communities'));
-    return runQuery(backends, communityIds, (await body()) ?? queryFromParameters(parameters));
+  otherCaller: feedReader,
+  describeFailure,
+  async handle(call) {
+    const started = performance.now();
+    const prepared = await prepare(call);
+    const answer = await answerQuery(call.backends, prepared);
+    const { format } = prepared.query.output;
+    if (format === 'json') return answer;
+    const headers = headersForBytes(XML);
+    if (format === 'xml')
+      return new Response((await import('../../query/formats/xml.js')).toXml(envelop('Query', answer, started)), {
+        headers,
+      });
+    const origin = originOf(call.request);
+    const keyed = keyedParameters(
+      call.caller.person,
+      isObject(prepared.input) ? prepared.input : {},
+      prepared.plan.communityIds,
+    );
+    const self = call.query.project_id ? undefined : `${origin}/api/knowledge/document/query/*?${keyed}`;
+    return new Response((await import('../../query/formats/rss.js')).toRss(answer.data, origin, self), { headers });
   },
-  describeFailure(error) {
-    const message = error instanceof InvalidInput ? `Query error: ${error.message}` : error.message;
-    if (!(error instanceof WindrowError)) return { action: 'Query', message: `Query error: ${message}` };
-    return { action: error.message.startsWith('output.format:') ? 'Output Format' : 'Query Format', message };
+});
+
+export const exportRoute = route({
+  methods: ['GET', 'POST'],
+  paths: ['/knowledge/export/:format/:communities'],
+  action: 'Export',
+  summary: 'All the matches of a query as csv, jsonl or geojson, a page at a time, or their associations as graphml',
+  query: {
+    project_id: optionalText,
+    json: optionalText,
+    cursor: optionalText,
+    limit: numeric(z.number().int().min(1).max(LIMITS.documentsReturned)).default(1000),
+  },
+  body: querySchema,
+  describeFailure,
+  async handle(call) {
+    const { backends, segment, query } = call;
+    const { format: name } = parseInput(exportFormat, { format: segment('format') }).value;
+    const { plan } = await prepare(call);
+    if (name === 'graphml')
+      return new Response(await exportGraph(backends, plan), { headers: headersForBytes(XML, 'windrow.graphml') });
+    const format = PAGED_FORMATS[name];
+    const { items, next } = await exportPage(backends, plan, format, query.limit, query.cursor);
+    const headers = headersForBytes(format.mediaType, `windrow.${name}`);
+    if (next) headers.set('x-windrow-next', next);
+    return new Response(format.head + items.join(format.between) + format.tail, { headers });
   },
 });

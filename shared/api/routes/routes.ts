@@ -5,8 +5,10 @@ import { openRoute, type Route } from '../route.js';
 import { ADMIN_ROUTES } from './admin.js';
 import { AUTH_ROUTES } from './auth.js';
 import { COMMUNITY_ROUTES } from './communities.js';
+import { documentRoute } from './document.js';
+import { FILE_ROUTES, originalOf } from './files.js';
 import { HARVEST_ROUTES } from './harvests.js';
-import { KNOWLEDGE_ROUTES } from './knowledge.js';
+import { SEARCH_ROUTES } from './knowledge.js';
 import { MEMBER_ROUTES } from './members.js';
 import { PERSON_ROUTES } from './persons.js';
 import { SHARE_CHANGE_ROUTES } from './share-changes.js';
@@ -32,7 +34,9 @@ function description(path: string, summary: string, make: () => object): Route {
 
 /** Of two that match a request, the first answers. */
 export const ROUTES: Route[] = [
-  ...KNOWLEDGE_ROUTES,
+  ...SEARCH_ROUTES,
+  documentRoute(originalOf),
+  ...FILE_ROUTES,
   ...AUTH_ROUTES,
   ...PERSON_ROUTES,
   ...COMMUNITY_ROUTES,

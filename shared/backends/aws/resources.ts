@@ -9,7 +9,7 @@ export interface Resources {
   documentsTable: string;
   dataBucket: string;
   secretKeyArn: string;
-  search: { url: string; alias: string; signAs?: 'es' | 'aoss' };
+  search: { url: string; alias: string; shards?: number; signAs?: 'es' | 'aoss' };
   installation: Omit<Installation, 'readsLocalFiles'>;
   dropFolder: string;
   queues: Record<QueueName, { url: string; deadLettersUrl: string }>;

@@ -2,7 +2,7 @@ import { WindrowError } from '../../model/errors.js';
 import type { Connection } from './connection.js';
 
 /** Migration n takes a database from format n to format n + 1. Released ones never change. */
-const MIGRATIONS = [
+export const MIGRATIONS = [
   `CREATE TABLE catalog (
     partition TEXT NOT NULL, key TEXT NOT NULL, etag TEXT NOT NULL, value TEXT NOT NULL,
     UNIQUE (partition, key)
@@ -38,6 +38,20 @@ const MIGRATIONS = [
     content = '', contentless_delete = 1, tokenize = "ascii tokenchars '.'"
   );
   INSERT INTO words (words, rank) VALUES ('automerge', 8), ('hashsize', 8388608);`,
+
+  // The index holds more of each document, so it is emptied here, and filled from the store when it is next opened.
+  `DROP TABLE indexed;
+  CREATE TABLE indexed (
+    n INTEGER PRIMARY KEY, revision INTEGER NOT NULL, community INTEGER, published INTEGER, facts TEXT, url TEXT
+  ) STRICT;
+  DELETE FROM counts;
+  INSERT INTO words (words) VALUES ('delete-all');
+  INSERT OR REPLACE INTO catalog SELECT 'settings', 'index', 'format 2', '"none"' WHERE EXISTS (SELECT 1 FROM entries);
+
+  CREATE VIRTUAL TABLE vocabulary USING fts5vocab (words, row);
+
+  -- The latest rows of the index to have been replaced, for readers that remember rows.
+  CREATE TABLE replaced (turn INTEGER PRIMARY KEY, n INTEGER NOT NULL) STRICT;`,
 ];
 
 export const FORMAT_VERSION = MIGRATIONS.length;

@@ -1,61 +1,94 @@
-import type { Association, AssociationType, Document } from '../../model/document.js';
-import { splitIndex, words } from '../../model/words.js';
-import type { Hit } from '../search-index.js';
-import { isCounted, otherValues } from '../searchable.js';
+import { hash } from 'node:crypto';
+import type { Document } from '../../model/document.js';
+import { SCALES } from '../../model/geo.js';
+import { words } from '../../model/words.js';
+import { associationKey, DERIVED, entityKey, placeIn } from '../keys.js';
+import {
+  derivedTerms,
+  metadataValues,
+  NUMBER_FIELDS,
+  otherValues,
+  type Subject,
+  TEXT_FIELDS,
+  VALUE_FIELDS,
+  wholeValues,
+} from '../searchable.js';
 
 /** Part of the index's name. A release that changes the mapping makes a new index, and fills it from the store. */
 export const MAPPING_VERSION = 2;
 
 /** A longer term, at three bytes a character, would make OpenSearch reject the whole document. */
-const LONGEST_TERM = 10_922;
+const LONGEST_TERM = 10_900;
 
 const keyword = { type: 'keyword', ignore_above: LONGEST_TERM };
-const text = { type: 'text', analyzer: 'words' };
+/** Text arrives already split by `words`, so it is only cut at spaces. The other analyzer is for raw queries. */
+const text = { type: 'text', analyzer: 'words', search_analyzer: 'typed' };
+const date = { type: 'date', format: 'epoch_millis||strict_date_optional_time' };
+const point = { type: 'geo_point' };
 
-/** Fixed, whatever users' metadata holds. Text arrives already split by `words`, so it is only cut at spaces. */
+/** The names, without `prefix`, of the fields that are directly under it. */
+function namesUnder(prefix: string, fields: object): string[] {
+  return Object.keys(fields).flatMap((field) =>
+    field.startsWith(prefix) && !field.includes('.', prefix.length) ? field.slice(prefix.length) : [],
+  );
+}
+
+const each = <T>(names: readonly string[], value: (name: string) => T): Record<string, T> =>
+  Object.fromEntries(names.map((name) => [name, value(name)]));
+
+/** The mapping of the plan's fields that are under a prefix, and how to fill them. */
+function fieldsUnder(prefix: string): { mapping: object; fill(subject: Subject): Record<string, unknown> } {
+  const [texts, values, numbers] = [
+    namesUnder(prefix, TEXT_FIELDS),
+    namesUnder(prefix, VALUE_FIELDS),
+    namesUnder(prefix, NUMBER_FIELDS),
+  ];
+  return {
+    mapping: {
+      ...each(texts, () => text),
+      ...each(values, () => keyword),
+      ...each(numbers, () => (prefix ? { type: 'double' } : date)),
+    },
+    fill(subject) {
+      const filled: Record<string, unknown> = {};
+      for (const name of texts) filled[name] = spaced(TEXT_FIELDS[prefix + name]?.(subject) ?? '') || undefined;
+      for (const name of values) filled[name] = VALUE_FIELDS[prefix + name]?.(subject);
+      for (const name of numbers) filled[name] = NUMBER_FIELDS[prefix + name]?.(subject);
+      return filled;
+    },
+  };
+}
+
+const [OWN, ENTITY, ASSOCIATION] = [fieldsUnder(''), fieldsUnder('entities.'), fieldsUnder('associations.')];
+
+/** Fixed, whatever users' metadata holds. */
 export const INDEX_DEFINITION = {
   settings: {
     analysis: {
       tokenizer: { spaces: { type: 'whitespace', max_token_length: 4096 } },
-      analyzer: { words: { tokenizer: 'spaces' } },
+      analyzer: {
+        words: { tokenizer: 'spaces' },
+        typed: { tokenizer: 'standard', filter: ['lowercase', 'asciifolding'] },
+      },
     },
   },
   mappings: {
     dynamic: 'strict',
-    _source: { includes: ['url', 'entities.index', 'entities.frequency', 'entities.sentiment'] },
+    _source: { includes: ['url', 'mentions', 'sourceKey', 'mediaType', 'tags', 'places'] },
     properties: {
-      id: keyword,
-      community: keyword,
-      source: keyword,
-      published: { type: 'date', format: 'epoch_millis' },
-      url: { type: 'keyword', index: false, doc_values: false },
-      urlOrder: { ...keyword, index: false },
-      title: { ...text, copy_to: 'text' },
-      description: { ...text, copy_to: 'text' },
-      fullText: { ...text, copy_to: 'text' },
+      ...OWN.mapping,
+      ...each(['title', 'description', 'fullText'], () => ({ ...text, copy_to: 'text' })),
       text,
-      entities: {
-        type: 'nested',
-        properties: {
-          index: keyword,
-          name: keyword,
-          type: keyword,
-          frequency: { type: 'long' },
-          sentiment: { type: 'double' },
-        },
-      },
-      associations: {
-        type: 'nested',
-        properties: {
-          type: keyword,
-          entity1_index: keyword,
-          verb_category: keyword,
-          entity2_index: keyword,
-          geo_index: keyword,
-        },
-      },
-      events: keyword,
-      facts: keyword,
+      metadataWords: text,
+      metadataValues: keyword,
+      urlOrder: { ...keyword, index: false },
+      mentions: { type: 'keyword', index: false, doc_values: false },
+      docGeo: point,
+      docPlace: keyword,
+      locations: { properties: each(SCALES, () => point) },
+      ...each(Object.keys(DERIVED), () => keyword),
+      entities: { type: 'nested', properties: { ...ENTITY.mapping, key: keyword, geotag: point } },
+      associations: { type: 'nested', properties: { ...ASSOCIATION.mapping, key: keyword, geotag: point } },
     },
   },
 };
@@ -63,52 +96,57 @@ export const INDEX_DEFINITION = {
 /** What a search gets back of it. */
 export interface StoredPart {
   url: string;
-  entities?: Hit['entities'];
+  /** JSON, as a list of `Mention`: one string is far quicker to pick out of the source than many objects. */
+  mentions: string;
+  sourceKey: string;
+  mediaType: string;
+  tags: string[];
+  places: string[];
+}
+
+export type Mention = [index: string, type: string, frequency: number, sentiment: number | null];
+
+/** Starts each word and value of a metadata field, which is how fields of any name share two in the mapping. */
+export function tagOf(field: string): string {
+  return `${hash('md5', field).slice(0, 12)}:`;
 }
 
 export function toIndexed(document: Document): object {
-  const { _id, communityId, sourceKey, publishedDate, url, title, description = '', fullText = '' } = document;
-  const spaced = (value: string): string => words(value).join(' ');
-  const linksOf = (type: AssociationType): string[] =>
-    (document.associations ?? []).filter((link) => link.assoc_type === type && isCounted(link)).map(linkKey);
+  const { url, entities = [], associations = [], metadata, docGeo, publishedDate, created } = document;
+  const derived = each(Object.keys(DERIVED), (field) => derivedTerms(document, field));
+  const places = (derived.places ?? []).map(placeIn);
+  const scalars = [...metadataValues(metadata)];
   return {
-    id: _id,
-    community: communityId,
-    source: sourceKey,
-    published: String(publishedDate),
-    url,
+    ...OWN.fill({ document }),
+    // As numbers, times before 1970 are refused.
+    publishedDate: String(publishedDate),
+    created: String(created),
     urlOrder: url.slice(0, LONGEST_TERM).toWellFormed(),
-    title: spaced(title),
-    description: spaced(description),
-    fullText: spaced(fullText),
     text: otherValues(document).map(spaced),
-    entities: document.entities?.map(({ index, frequency, sentiment }) => ({
-      index,
-      ...splitIndex(index),
-      frequency,
-      sentiment,
-    })),
-    associations: document.associations?.map(
-      ({ assoc_type, entity1_index, verb_category, entity2_index, geo_index }) => ({
-        type: assoc_type,
-        entity1_index,
-        verb_category,
-        entity2_index,
-        geo_index,
-      }),
+    metadataWords: scalars.map(([field, value]) => tagged(tagOf(field), words(value))),
+    metadataValues: scalars.flatMap(([field, value]) =>
+      [...wholeValues(field, value)].map(([whole, term]) => tagOf(whole) + term),
     ),
-    events: linksOf('Event'),
-    facts: linksOf('Fact'),
+    mentions: JSON.stringify(
+      entities.map(({ index, type, frequency, sentiment }): Mention => [index, type, frequency, sentiment ?? null]),
+    ),
+    docGeo,
+    docPlace: derivedTerms({ docGeo } as Document, 'places'),
+    locations: each(SCALES, (scale) => places.flatMap(({ type, ...position }) => (type === scale ? position : []))),
+    ...derived,
+    entities: entities.map((entity) => ({ ...ENTITY.fill({ entity }), key: entityKey(entity), geotag: entity.geotag })),
+    associations: associations.map((association) => ({
+      ...ASSOCIATION.fill({ association }),
+      key: associationKey(association),
+      geotag: association.geotag,
+    })),
   };
 }
 
-// A link is one term, which sorts as its parts do. They are joined by the lowest character, so that one is escaped.
-
-function linkKey({ entity1_index = '', verb_category, entity2_index = '', geo_index = '' }: Association): string {
-  const escaped = (part: string): string => part.replaceAll('\x01', '\x01\x02').replaceAll('\0', '\x01\x01');
-  return [entity1_index, verb_category, entity2_index, geo_index].map(escaped).join('\0');
+function tagged(tag: string, terms: string[]): string {
+  return terms.map((term) => tag + term).join(' ');
 }
 
-export function linkParts(key: string): string[] {
-  return key.split('\0').map((part) => part.replaceAll('\x01\x01', '\0').replaceAll('\x01\x02', '\x01'));
+function spaced(value: string): string {
+  return words(value).join(' ');
 }

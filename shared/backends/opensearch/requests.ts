@@ -1,73 +1,55 @@
-import type { Condition, Interval, Phrase, SearchPlan } from '../../query/plan.js';
+import type { Lens } from '../../query/lens.js';
+import type { Facet, Interval, SearchPlan } from '../../query/plan.js';
+import type { Bucket } from '../search-index.js';
+import { inCommunities, phraseQuery, toQuery, valueField } from './queries.js';
+import { lensScript, rankScript } from './scripts.js';
 
 /** Each shard reports all its terms. By default it reports its commonest, and the summed counts can be low. */
 const EVERY_TERM = 2 ** 31 - 1;
 
-export function inCommunities(communityIds: string[]): object {
-  return { terms: { community: communityIds } };
-}
-
-export function toQuery(condition: Condition): object {
-  switch (condition.kind) {
-    case 'all':
-      return { match_all: {} };
-    case 'none':
-      return { match_none: {} };
-    case 'and':
-      return { bool: { filter: condition.of.map(toQuery) } };
-    case 'or':
-      return { bool: { should: condition.of.map(toQuery), minimum_should_match: 1 } };
-    case 'not':
-      return { bool: { must_not: toQuery(condition.of) } };
-    case 'phrase':
-      return phraseQuery(condition);
-    case 'source':
-      return { terms: { source: condition.keys } };
-    case 'published': {
-      // Not `lte`, which OpenSearch rounds the wrong way before 1970.
-      const { from, to } = condition;
-      return { range: { published: { gte: from?.toString(), lt: to === undefined ? undefined : String(to + 1) } } };
-    }
-    case 'entity': {
-      const { name, type } = condition;
-      const field = name === undefined ? 'type' : type === undefined ? 'name' : 'index';
-      const value = field === 'index' ? `${name}/${type}` : (name ?? type);
-      return { nested: { path: 'entities', query: { term: { [`entities.${field}`]: value } } } };
-    }
-  }
-}
-
-function phraseQuery({ words, prefix, field: named }: Phrase): object {
-  const field = named ?? 'text';
-  if (!prefix) return { match_phrase: { [field]: words.join(' ') } };
-  const last = { prefix: { [field]: words.at(-1) } };
-  if (words.length === 1) return last;
-  // `match_phrase_prefix` would silently try only the first few words that have the prefix.
-  const clauses = [
-    ...words.slice(0, -1).map((word) => ({ span_term: { [field]: word } })),
-    { span_multi: { match: last } },
-  ];
-  return { span_near: { clauses, slop: 0, in_order: true } };
-}
-
-/** The query and order of a plan's hits. Their sort values are the score, the date, the URL and the id. */
-export function hitsRequest({ communityIds, where, relevance }: SearchPlan): object {
+/** The query and order of a plan's hits. Their sort values are the rank, the date, the URL and the id. */
+export function hitsRequest({ communityIds, where, relevance, emphasis }: SearchPlan): object {
   const should = relevance?.phrases.map(({ phrase, boost }) => ({ bool: { must: phraseQuery(phrase), boost } }));
+  const rank =
+    emphasis && relevance
+      ? { _script: { type: 'number', order: 'desc', script: rankScript(emphasis, relevance.base) } }
+      : { _score: 'desc' };
   return {
     query: { bool: { filter: [inCommunities(communityIds), toQuery(where)], should } },
-    sort: [{ _score: 'desc' }, { published: 'desc' }, { urlOrder: 'asc' }, { id: 'asc' }],
+    sort: [rank, { publishedDate: 'desc' }, { urlOrder: 'asc' }, { id: 'asc' }],
+    track_scores: true,
   };
 }
 
-export function aggregationsOf({ events, facts, sources, times }: SearchPlan['aggregations']): object {
-  const commonest = (field: string, size?: number): object | undefined =>
-    size ? { terms: { field, size, shard_size: EVERY_TERM, order: [{ _count: 'desc' }, { _key: 'asc' }] } } : undefined;
-  return {
-    events: commonest('events', events),
-    facts: commonest('facts', facts),
-    sources: commonest('source', sources),
-    times: times && { date_histogram: { field: 'published', min_doc_count: 1, ...bucketsOf(times) } },
-  };
+export interface FacetReply {
+  doc_count: number;
+  key?: number;
+  times?: { buckets: FacetReply[] };
+  /** Through these two, if the terms are of entities or associations that meet a condition. */
+  parts?: { meeting: FacetReply };
+  top?: { buckets: { key: string; doc_count: number; documents?: { doc_count: number } }[] };
+}
+
+export function facetRequest({ within, by, top }: Facet, lens?: Lens): object {
+  const terms = top && termsRequest(top, lens);
+  const aggs = by
+    ? { times: { date_histogram: { field: 'publishedDate', min_doc_count: 1, ...bucketsOf(by) }, aggs: terms } }
+    : terms;
+  return { filter: within ? toQuery(within) : { match_all: {} }, aggs };
+}
+
+function termsRequest({ field: wanted, size, where }: NonNullable<Facet['top']>, lens?: Lens): object {
+  const { field, tag } = valueField(wanted);
+  const sizes = { size, shard_size: EVERY_TERM };
+  if (where) {
+    const path = field === 'entityKeys' ? 'entities' : 'associations';
+    const terms = { field: `${path}.key`, ...sizes, order: [{ documents: 'desc' }, { _key: 'asc' }] };
+    const top = { terms, aggs: { documents: { reverse_nested: {} } } };
+    return { parts: { nested: { path }, aggs: { meeting: { filter: toQuery(where, true), aggs: { top } } } } };
+  }
+  const script = lens && lensScript(field, lens);
+  const source = script ? { script } : { field, include: tag ? `${tag}.*` : undefined };
+  return { top: { terms: { ...source, ...sizes, order: [{ _count: 'desc' }, { _key: 'asc' }] } } };
 }
 
 function bucketsOf(interval: Interval): object {
@@ -75,12 +57,50 @@ function bucketsOf(interval: Interval): object {
   return { fixed_interval: `${interval.millis}ms`, offset: interval.origin };
 }
 
-/** A document holds an entity once, so counting the nested objects counts documents. */
-export function entityCounts(indexes: string[], among: object): object {
+export function bucketsIn(reply: FacetReply, { top }: Facet): Bucket[] {
+  const { length } = valueField(top?.field ?? '').tag;
+  return (reply.times?.buckets ?? [reply])
+    .filter(({ doc_count }) => doc_count > 0)
+    .map((bucket) => ({
+      time: bucket.key,
+      count: bucket.doc_count,
+      terms: ((bucket.parts?.meeting ?? bucket).top?.buckets ?? []).map(({ key, doc_count, documents }) => ({
+        term: key.slice(length),
+        count: documents?.doc_count ?? doc_count,
+      })),
+    }));
+}
+
+export interface CountsReply {
+  entities: { wanted: { each: { buckets: { key: string; doc_count: number; frequency: { value: number } }[] } } };
+  everywhere?: { buckets: { doc_count: number }[] };
+  inside?: { each: { buckets: { key: string; doc_count: number }[] }; merged?: { buckets: { doc_count: number }[] } };
+}
+
+/** Counts each stored index, and the documents that have any of each group. A document holds an entity once. */
+export function countsRequest(communityIds: string[], stored: string[], groups: string[][], within?: object): object {
+  const size = stored.length;
   const each = {
-    terms: { field: 'entities.index', size: indexes.length },
+    terms: { field: 'entities.index', size },
     aggs: { frequency: { sum: { field: 'entities.frequency' } } },
   };
-  const wanted = { filter: { terms: { 'entities.index': indexes } }, aggs: { each } };
-  return { size: 0, query: among, aggs: { entities: { nested: { path: 'entities' }, aggs: { wanted } } } };
+  const merged =
+    groups.length > 0
+      ? { filters: { filters: groups.map((group) => ({ terms: { entityIndexes: group } })) } }
+      : undefined;
+  return {
+    size: 0,
+    query: { bool: { filter: [inCommunities(communityIds), { terms: { entityIndexes: stored } }] } },
+    aggs: {
+      entities: {
+        nested: { path: 'entities' },
+        aggs: { wanted: { filter: { terms: { 'entities.index': stored } }, aggs: { each } } },
+      },
+      everywhere: merged,
+      inside: within && {
+        filter: within,
+        aggs: { each: { terms: { field: 'entityIndexes', include: stored, size } }, merged },
+      },
+    },
+  };
 }

@@ -1,11 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { JsonObject } from '../../model/document.js';
+import { InvalidInput } from '../../model/errors.js';
+import { isId } from '../../model/ids.js';
+import { inChunks } from '../../model/objects.js';
 import type { SearchPlan } from '../../query/plan.js';
-import type { Entry } from '../ports.js';
-import type { EntityCountRequest, EntityCounts, Hit, SearchIndex, SearchResult } from '../search-index.js';
-import { associationCount } from '../searchable.js';
+import { placeIn } from '../keys.js';
+import type { Entry, Page } from '../ports.js';
+import type { EntityCountRequest, EntityCounts, Hit, ScanRequest, SearchIndex, SearchResult } from '../search-index.js';
 import { indexEntries } from './bulk.js';
-import { INDEX_DEFINITION, linkParts, MAPPING_VERSION, type StoredPart } from './mapping.js';
-import { aggregationsOf, entityCounts, hitsRequest, inCommunities, toQuery } from './requests.js';
+import { INDEX_DEFINITION, MAPPING_VERSION, type Mention, type StoredPart } from './mapping.js';
+import { inCommunities, toQuery } from './queries.js';
+import { bucketsIn, type CountsReply, countsRequest, type FacetReply, facetRequest, hitsRequest } from './requests.js';
 import { type Server, ServerError } from './server.js';
 
 /** Under OpenSearch's limits on a page of hits, the values of a `terms` query and the buckets of a reply. */
@@ -14,17 +19,13 @@ const MOST_AT_ONCE = 10_000;
 /** Serverless cannot be told to refresh, and does so about every 10 s. */
 const SERVERLESS_REFRESH_MILLIS = 11_000;
 
-interface Buckets<Key = string, More = unknown> {
-  buckets: ({ key: Key; doc_count: number } & More)[];
-}
-
 interface SearchReply<Aggregations> {
-  hits: { total: { value: number }; hits: { _source: StoredPart; sort: [number, number, string, string] }[] };
+  hits: {
+    total: { value: number };
+    hits: { _score: number; _source: StoredPart; sort: [number, number, string, string] }[];
+  };
   aggregations?: Aggregations;
 }
-
-type PlanAggregations = Partial<Record<'events' | 'facts' | 'sources', Buckets> & { times: Buckets<number> }>;
-type EntityBuckets = Buckets<string, { frequency: { value: number } }>;
 
 export class OpenSearchIndex implements SearchIndex {
   constructor(
@@ -77,49 +78,72 @@ export class OpenSearchIndex implements SearchIndex {
   }
 
   async search(plan: SearchPlan): Promise<SearchResult> {
+    const facets = Object.entries(plan.facets);
+    // By number, since users choose some facets' names.
+    const aggs = Object.fromEntries(facets.map(([, facet], at) => [at, facetRequest(facet, plan.lens)]));
+    if (plan.nativeAggregations) aggs.native = { filter: { match_all: {} }, aggs: plan.nativeAggregations };
     const size = Math.min(MOST_AT_ONCE, plan.skip + plan.limit);
     const [first, everything] = await Promise.all([
-      this.#search<PlanAggregations>({
-        ...hitsRequest(plan),
-        size,
-        track_total_hits: true,
-        aggs: aggregationsOf(plan.aggregations),
-      }),
-      this.#search({ query: inCommunities(plan.communityIds), size: 0, track_total_hits: true }),
+      this.#search<Record<string, FacetReply>>({ ...hitsRequest(plan), size, track_total_hits: true, aggs }),
+      plan.where.kind === 'all'
+        ? undefined
+        : this.#search({ query: inCommunities(plan.communityIds), size: 0, track_total_hits: true }),
     ]);
-    const { events, facts, sources, times } = first.aggregations ?? {};
-    const links = (counted?: Buckets): SearchResult['events'] =>
-      counted?.buckets.map(({ key, doc_count }) => associationCount(linkParts(key), doc_count)) ?? [];
+    const { doc_count: _, ...native } = first.aggregations?.native ?? {};
     return {
-      total: everything.hits.total.value,
+      total: (everything ?? first).hits.total.value,
       found: first.hits.total.value,
       hits: await this.#hits(plan, first),
-      events: links(events),
-      facts: links(facts),
-      sources: sources?.buckets.map(({ key, doc_count }) => ({ term: key, count: doc_count })) ?? [],
-      times: times?.buckets.map(({ key, doc_count }) => ({ time: key, count: doc_count })) ?? [],
+      facets: Object.fromEntries(
+        facets.map(([name, facet], at) => [name, bucketsIn(first.aggregations?.[at] ?? { doc_count: 0 }, facet)]),
+      ),
+      nativeAggregations: plan.nativeAggregations && (native as JsonObject),
     };
   }
 
-  async countEntities({ communityIds, indexes, within }: EntityCountRequest): Promise<Map<string, EntityCounts>> {
+  async countEntities({
+    communityIds,
+    indexes,
+    merged,
+    within,
+  }: EntityCountRequest): Promise<Map<string, EntityCounts>> {
     const counts = new Map<string, EntityCounts>();
-    const everywhere = inCommunities(communityIds);
-    for (let at = 0; at < indexes.length; at += MOST_AT_ONCE) {
-      const some = indexes.slice(at, at + MOST_AT_ONCE);
-      const [all, matching] = await Promise.all([
-        this.#entityBuckets(some, everywhere),
-        within && this.#entityBuckets(some, { bool: { filter: [everywhere, toQuery(within)] } }),
-      ]);
-      const matches = new Map(matching?.map(({ key, doc_count }) => [key, doc_count]));
-      for (const { key, doc_count, frequency } of all) {
-        counts.set(key, {
-          doccount: doc_count,
-          totalfrequency: frequency.value,
-          ...(within && { matching: matches.get(key) ?? 0 }),
-        });
+    const storedAs = (index: string): string[] => merged?.get(index) ?? [index];
+    const countSome = async (some: string[]): Promise<void> => {
+      const several = some.filter((index) => storedAs(index).length > 1);
+      const request = countsRequest(
+        communityIds,
+        some.flatMap(storedAs),
+        several.map(storedAs),
+        within && toQuery(within),
+      );
+      const { entities, everywhere, inside } = (await this.#search<CountsReply>(request)).aggregations ?? {};
+      const all = new Map(entities?.wanted.each.buckets.map((bucket) => [bucket.key, bucket]));
+      const matching = new Map(inside?.each.buckets.map((bucket) => [bucket.key, bucket]));
+      for (const index of some) {
+        const [stored, group] = [storedAs(index), several.indexOf(index)];
+        const doccount = (group < 0 ? all.get(stored[0] ?? '') : everywhere?.buckets[group])?.doc_count;
+        const matched = (group < 0 ? matching.get(stored[0] ?? '') : inside?.merged?.buckets[group])?.doc_count ?? 0;
+        const totalfrequency = stored.reduce((sum, name) => sum + (all.get(name)?.frequency.value ?? 0), 0);
+        if (doccount) counts.set(index, { doccount, totalfrequency, ...(within && { matching: matched }) });
       }
-    }
+    };
+    await Promise.all([...inChunks([...new Set(indexes)], MOST_AT_ONCE)].map(countSome));
     return counts;
+  }
+
+  async scan({ communityIds, where, limit }: ScanRequest, after?: string): Promise<Page<string>> {
+    if (after !== undefined && !isId(after)) throw new InvalidInput('cursor: is not one that this index gave');
+    const query = { bool: { filter: [inCommunities(communityIds), toQuery(where)] } };
+    const { hits } = await this.#search({
+      query,
+      size: limit,
+      sort: ['id'],
+      search_after: after && [after],
+      _source: false,
+    });
+    const items = hits.hits.map(({ sort }) => String(sort[0]));
+    return { items, next: items[limit - 1] };
   }
 
   /** Goes on from the first page until it has those that the plan wants. */
@@ -127,21 +151,27 @@ export class OpenSearchIndex implements SearchIndex {
     const hits: Hit[] = [];
     let seen = 0;
     for (let page = first.hits.hits; ; ) {
-      for (const { _source, sort } of page.slice(Math.max(0, plan.skip - seen))) {
-        const [score, publishedDate, , id] = sort;
-        const relevance = plan.relevance ? plan.relevance.base + score : 1;
-        hits.push({ id, url: _source.url, publishedDate, relevance, entities: _source.entities ?? [] });
+      for (const { _score, _source, sort } of page.slice(Math.max(0, plan.skip - seen))) {
+        const { url, mentions, sourceKey, mediaType, tags = [], places = [] } = _source;
+        hits.push({
+          id: sort[3],
+          url,
+          publishedDate: sort[1],
+          relevance: plan.relevance ? plan.relevance.base + _score : 1,
+          entities: (JSON.parse(mentions) as Mention[]).map(([index, type, frequency, sentiment]) => ({
+            index,
+            type,
+            frequency,
+            sentiment: sentiment ?? undefined,
+          })),
+          traits: plan.emphasis && { sourceKey, mediaType, tags, places: places.map(placeIn) },
+        });
       }
       seen += page.length;
       const size = Math.min(MOST_AT_ONCE, plan.skip + plan.limit - seen);
       if (size === 0 || page.length < MOST_AT_ONCE) return hits;
       page = (await this.#search({ ...hitsRequest(plan), size, search_after: page.at(-1)?.sort })).hits.hits;
     }
-  }
-
-  async #entityBuckets(indexes: string[], among: object): Promise<EntityBuckets['buckets']> {
-    const reply = await this.#search<{ entities: { wanted: { each: EntityBuckets } } }>(entityCounts(indexes, among));
-    return reply.aggregations?.entities.wanted.each.buckets ?? [];
   }
 
   /** By default a shard that fails is left out, and the counts are silently low. */

@@ -32,12 +32,15 @@ export class Server {
       const details = JSON.stringify(error.body);
       if (/maxClauseCount|too_many_(nested_)?clauses/.test(details)) {
         throw new InvalidInput(
-          'a prefix at the end of a phrase matches more words than OpenSearch allows: make it longer',
+          'the query has more clauses than OpenSearch allows; if a phrase ends in a prefix, make it longer',
         );
       }
       if (details.includes('too_many_buckets')) {
         throw new InvalidInput('the aggregations have more entries than OpenSearch allows: use a longer timesInterval');
       }
+      // What a search can get wrong is what its user wrote: a raw clause, or a pattern that is too complex.
+      if (error.statusCode === 400 && path.endsWith('/_search'))
+        throw new InvalidInput(`OpenSearch refused it: ${error.message.slice(0, 500)}`);
       throw new ServerError(error.message, error.statusCode);
     }
   }

@@ -58,6 +58,17 @@ export class LocalFiles implements Location {
     else yield tooDeep(urlOf(path), maxDepth);
   }
 
+  async urlBelow(names: string[]): Promise<string | undefined> {
+    if (this.settings.detect && names.some((name) => name.startsWith('.'))) return undefined;
+    try {
+      const root = await realpath(pathOf(this.settings.url));
+      const path = await realpath(join(root, ...names));
+      return path.startsWith(join(root, sep)) && (await stat(path)).isFile() ? urlOf(path) : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
   async stat(url: string): Promise<FileInfo | undefined> {
     try {
       return fileInfo(pathOf(url), await stat(pathOf(url)));

@@ -22,6 +22,8 @@ export interface Location {
   list(after?: string): AsyncIterable<FileInfo | Obstacle>;
   /** For a place that tells of new files: what the listing would make of this one, which may be nothing. */
   select?(file: FileInfo): FileInfo | Obstacle | undefined;
+  /** The URL of a path below the root, none of whose names is `..`. Nothing, if it leads outside all the same. */
+  urlBelow(names: string[]): Promise<string | undefined>;
   /** Nothing if the file is gone. */
   stat(url: string): Promise<FileInfo | undefined>;
   open(url: string): AsyncIterable<Uint8Array>;

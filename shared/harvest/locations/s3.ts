@@ -47,6 +47,10 @@ export class S3Files implements Location {
     }
   }
 
+  async urlBelow(names: string[]): Promise<string> {
+    return s3Url({ ...this.#root, key: asFolder(this.#root.key) + names.join('/') });
+  }
+
   async stat(url: string): Promise<FileInfo | undefined> {
     return (await this.#connect()).stat(placeOf(url));
   }

@@ -28,7 +28,7 @@ export class Uploads implements Location {
 
   /** Adds or replaces a file, and gives its URL. `write` fills the blob, and gives its size. */
   async add(path: string, write: (blob: string) => Promise<number>): Promise<string> {
-    const url = `upload://${this.source._id}/${path.split('/').map(encodeURIComponent).join('/')}`;
+    const url = this.#urlOf(path.split('/'));
     const version = `uploads/${this.source._id}/${randomId()}`;
     const upload = { url, name: posix.basename(path), size: await write(version), modified: Date.now(), version };
     let replaced: Upload | undefined;
@@ -50,6 +50,14 @@ export class Uploads implements Location {
 
   select(file: FileInfo): FileInfo | Obstacle | undefined {
     return isUploadUrl(file.url) || !this.own?.select ? file : this.own.select(file);
+  }
+
+  async urlBelow(names: string[]): Promise<string | undefined> {
+    return (await this.stat(this.#urlOf(names)))?.url ?? this.own?.urlBelow(names);
+  }
+
+  #urlOf(names: string[]): string {
+    return `upload://${this.source._id}/${names.map(encodeURIComponent).join('/')}`;
   }
 
   async stat(url: string): Promise<FileInfo | undefined> {

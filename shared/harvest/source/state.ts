@@ -1,7 +1,8 @@
 import type { Source } from '../../access/sources.js';
 import type { Backends } from '../../backends/ports.js';
+import { termsIn } from '../../backends/search-index.js';
 import { formatDate } from '../../model/dates.js';
-import { everything } from '../../query/plan.js';
+import { counting, oneOf } from '../../query/plan.js';
 import { latestRuns } from '../cycle/ledger.js';
 import { isQuarantined, statusTable } from '../cycle/status.js';
 import { cycleOf } from './cycle.js';
@@ -29,9 +30,11 @@ export async function statesOf(backends: Backends, sources: Source[]): Promise<S
   const [runs, statuses, counted] = await Promise.all([
     latestRuns(backends.catalog).items(keys),
     statusTable(backends).items(keys),
-    backends.index.search({ ...everything(communityIds, { sources: keys.length }), where: { kind: 'source', keys } }),
+    backends.index.search(
+      counting(communityIds, oneOf('sourceKey', keys), { sources: { top: { field: 'sourceKey', size: keys.length } } }),
+    ),
   ]);
-  const counts = new Map(counted.sources.map(({ term, count }) => [term, count]));
+  const counts = new Map(termsIn(counted, 'sources').map(({ term, count }) => [term, count]));
   const date = (time?: number): string | undefined => (time === undefined ? undefined : formatDate(time));
 
   return sources.map((source, at) => {
@@ -39,8 +42,9 @@ export async function statesOf(backends: Backends, sources: Source[]): Promise<S
     return {
       searchCycle_secs: cycleOf(source.definition),
       harvestBadSource: isQuarantined(source, status),
+      // A source that was deleted leaves its last run to the next with its key.
       harvest:
-        run && (status || !run.finished)
+        run && (run.finished ?? Infinity) > source.created
           ? {
               harvest_status: run.finished ? (status?.outcome ?? 'success') : 'in_progress',
               harvested: date(status?.harvested),

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { type Association, DIMENSIONS, type Dimension, type Entity } from '../../model/document.js';
-import { parseDecimal } from '../../model/geo.js';
+import { type Association, DIMENSIONS, type Dimension, dimensionOfType, type Entity } from '../../model/document.js';
+import { parseDecimal, SCALES } from '../../model/geo.js';
 import { LIMITS } from '../../model/limits.js';
 import { fields, flag, listOf, text } from '../../model/schema.js';
 import { entityIndex } from '../../model/words.js';
@@ -30,16 +30,7 @@ type Spec = z.output<z.ZodObject<typeof ownFields>> & { entities?: Spec[] };
 
 export const schema: z.ZodType<Spec[]> = listOf(fields({ ...ownFields, entities: z.lazy(() => schema).optional() }));
 
-const TYPES_BY_DIMENSION = {
-  Where: ['city', 'continent', 'country', 'geographicfeature', 'provinceorstate', 'region', 'stateorcounty'],
-  Who: ['company', 'musicgroup', 'organization', 'person', 'position', 'radiostation', 'televisionstation'],
-  When: ['date'],
-};
-const DIMENSION_OF_TYPE = new Map(
-  Object.entries(TYPES_BY_DIMENSION).flatMap(([dimension, types]) => types.map((type) => [type, dimension])),
-);
 const DIMENSION_NAMED = new Map<string, Dimension>(DIMENSIONS.map((dimension) => [dimension.toLowerCase(), dimension]));
-const SCALES = ['point', 'city', 'countrysubsidiary', 'country', 'continent', 'geographicalregion'];
 
 /** What one element does to a document's entities. */
 interface Edits {
@@ -104,7 +95,7 @@ function compileEntity(spec: Spec, isLenient: boolean, site: Site): Maker<Edits>
     if (!type) return skip(draft, 'type', 'has no value');
     const index = entityIndex(name, type);
 
-    const dimensionName = dimensionOf(draft, DIMENSION_OF_TYPE.get(type.toLowerCase()) ?? 'What')?.toLowerCase();
+    const dimensionName = dimensionOf(draft, dimensionOfType(type))?.toLowerCase();
     const frequency = Math.trunc(frequencyOf(draft) ?? Number.NaN);
     if (dimensionName === 'delete' || frequency <= 0) return void edits.deleted.push(index);
     if (!(frequency <= LIMITS.frequency)) return skip(draft, 'frequency', `is not a number up to ${LIMITS.frequency}`);
@@ -139,8 +130,9 @@ function compileExtras(spec: Spec, site: Site): (draft: Draft, entity: Entity) =
     const geotag = geotagOf ? geotagOf(draft) : spec.useDocGeo && draft.document.docGeo;
     if (!geotag) return;
     const scale = scaleOf?.(draft)?.toLowerCase() ?? 'point';
-    if (!SCALES.includes(scale)) draft.log(site.at('ontology_type').path, `is not one of ${SCALES.join(', ')}`);
+    if (!SCALES.some((known) => known === scale))
+      draft.log(site.at('ontology_type').path, `is not one of ${SCALES.join(', ')}`);
     entity.geotag = geotag;
-    entity.ontology_type = SCALES.includes(scale) ? scale : 'point';
+    entity.ontology_type = SCALES.some((known) => known === scale) ? scale : 'point';
   };
 }

@@ -30,7 +30,10 @@ export function negate({ where }: Clause): Clause {
 }
 
 /** Nothing, if the text has no words. */
-export function phraseClause(text: string, options: Pick<Phrase, 'field' | 'prefix'> = {}): Clause | undefined {
+export function phraseClause(
+  text: string,
+  options: Pick<Phrase, 'field' | 'prefix' | 'slop'> = {},
+): Clause | undefined {
   const phrase: Phrase = { kind: 'phrase', words: words(text), ...options };
   const clause = { where: phrase, scored: [{ phrase, boost: 1 }] };
   checkSize(clause);
@@ -38,12 +41,18 @@ export function phraseClause(text: string, options: Pick<Phrase, 'field' | 'pref
 }
 
 export function leavesOf(condition: Condition): Condition[] {
+  if (condition.kind === 'some') return leavesOf(condition.where).map((leaf) => ({ ...condition, where: leaf }));
   return 'of' in condition ? [condition.of].flat().flatMap(leavesOf) : [condition];
+}
+
+function sizeOf(leaf: Condition): number {
+  if (leaf.kind === 'some') return sizeOf(leaf.where);
+  return leaf.kind === 'phrase' ? leaf.words.length : 1;
 }
 
 function checkSize({ where, scored }: Clause): void {
   const sizes = [leavesOf(where), scored.map(({ phrase }) => phrase)].map((leaves) =>
-    leaves.reduce((size, leaf) => size + (leaf.kind === 'phrase' ? leaf.words.length : 1), 0),
+    leaves.reduce((size, leaf) => size + sizeOf(leaf), 0),
   );
   checkCount(Math.max(...sizes));
 }

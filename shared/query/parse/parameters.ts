@@ -28,7 +28,7 @@ function place(branch: Branch, holder: z.core.$ZodType, [step = '', ...rest]: st
     const existing = branch.get(key);
     const next = existing instanceof Branch ? existing : new Branch();
     branch.set(key, next);
-    if (inner instanceof z.ZodUnknown) next.set(rest.join('.'), value);
+    if (inner instanceof z.ZodRecord) next.set(rest.join('.'), value);
     else place(next, inner, rest, value);
   } else if (inner instanceof z.ZodBoolean) branch.set(key, /^(true|1)$/i.test(value));
   else branch.set(key, inner instanceof z.ZodArray ? value.split(',').map((item) => item.trim()) : value);

@@ -1,54 +1,69 @@
 import { InvalidInput } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
-import { parseInput } from '../../model/schema.js';
-import type { Relevance, SearchPlan } from '../plan.js';
-import { at, type Clause, checkCount, combine, leavesOf, negate, unscored } from './clause.js';
-import { applyLogic, joined } from './logic.js';
-import { type Query, querySchema } from './schema.js';
+import { type Aggregations, planAggregations } from '../aggregations.js';
+import { allOf, not, type Relevance, type SearchPlan } from '../plan.js';
+import { at, type Clause, checkCount, leavesOf } from './clause.js';
+import { parseEmphasis, withinReach } from './emphasis.js';
+import type { Setting } from './entities.js';
+import { filterCondition, inputCondition, lensFor } from './filters.js';
+import { applyLogic, type Described, joined } from './logic.js';
+import { parseRaw, rawObject } from './raw.js';
+import type { Query } from './schema.js';
 import { parseTerm } from './terms.js';
-import { readInterval } from './times.js';
 
 export interface ParsedQuery {
-  query: Query;
   plan: SearchPlan;
   summary: string;
   /** Nothing needs significance, so the plan asks for just the page that is wanted. */
   isPageOnly: boolean;
-  timeInterval?: number;
+  aggregations: Aggregations;
 }
 
-export function parseQuery(input: unknown, communityIds: string[], now: number): ParsedQuery {
-  const query = parseInput(querySchema, input).value;
-  const { qt, logic, score, output } = query;
-  checkCount(qt.length);
-  const terms = qt.map((term, index) => parseTerm(term, `qt[${index}]`, now));
-  const { clause, summary } =
-    logic?.trim() && terms.length > 0 ? at('logic', () => applyLogic(logic, terms)) : joined('and', terms);
-
-  const { entsNumReturn, eventsNumReturn, factsNumReturn, sources, timesInterval } = output.aggregation;
-  const times = timesInterval ? at('output.aggregation.timesInterval', () => readInterval(timesInterval)) : undefined;
-  const isPageOnly = score.sigWeight === 0 && entsNumReturn === 0 && !(score.scoreEnts && output.docs.ents);
+export function parseQuery(query: Query, communityIds: string[], setting: Setting): ParsedQuery {
+  const { score, output } = query;
+  const { clause, summary } = matching(query, setting);
+  const emphasis = parseEmphasis(score, setting.now);
+  const lens = lensFor(output.filter, setting.aliases);
+  const aggregations = planAggregations(query, setting);
+  const needsScores = score.sigWeight > 0 || output.aggregation.entsNumReturn > 0 || output.docs.eventsTimeline;
+  const isPageOnly = !needsScores && !(score.scoreEnts && output.docs.ents);
   const plan: SearchPlan = {
     communityIds,
-    where: combine('and', [clause, ...sourceFilter(query)]).where,
-    relevance: score.relWeight > 0 ? relevanceOf(clause) : undefined,
+    where: allOf(
+      clause.where,
+      inputCondition(query.input),
+      filterCondition(lens),
+      withinReach(emphasis),
+      not(setting.aliases.discardedDocuments),
+    ),
+    relevance: score.relWeight > 0 ? (relevanceOf(clause) ?? (emphasis && { base: 1, phrases: [] })) : undefined,
+    emphasis,
     skip: isPageOnly ? output.docs.skip : 0,
     limit: isPageOnly ? output.docs.numReturn : analysisSize(query),
-    aggregations: { events: eventsNumReturn, facts: factsNumReturn, sources, times: times?.interval },
+    facets: aggregations.facets,
+    lens,
+    nativeAggregations: aggregations.native,
   };
-  return { query, plan, summary: summary || '*', isPageOnly, timeInterval: times?.nominalMillis };
+  return { plan, summary: summary || '*', isPageOnly, aggregations };
 }
 
-function sourceFilter({ input: { sources, srcInclude } }: Query): Clause[] {
-  const keys = sources.filter(Boolean);
-  const included = unscored({ kind: 'source', keys });
-  return keys.length === 0 ? [] : [srcInclude ? included : negate(included)];
+function matching({ qt, logic, raw, output }: Query, setting: Setting): Described {
+  const clause = at('raw', () => rawObject(raw));
+  if (clause) {
+    if (at('output.aggregation.raw', () => rawObject(output.aggregation.raw)))
+      throw new InvalidInput('raw: cannot go with a raw aggregation');
+    return { clause: at('raw', () => parseRaw(clause, setting.now)), summary: '(raw query)' };
+  }
+  checkCount(qt.length);
+  const terms = qt.map((term, index) => parseTerm(term, `qt[${index}]`, setting));
+  return logic?.trim() && terms.length > 0 ? at('logic', () => applyLogic(logic, terms)) : joined('and', terms);
 }
 
 /** A document that matches by something other than text still has some relevance. */
 function relevanceOf({ where, scored }: Clause): Relevance | undefined {
   if (scored.length === 0) return undefined;
-  return { base: leavesOf(where).every(({ kind }) => kind === 'phrase') ? 0 : 1, phrases: scored };
+  const isAllText = leavesOf(where).every((leaf) => leaf.kind === 'phrase' && leaf.field !== 'source');
+  return { base: isAllText ? 0 : 1, phrases: scored };
 }
 
 /** It doubles, and does not grow page by page, so that neighbouring pages are cut from the same ranking. */

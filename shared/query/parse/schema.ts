@@ -1,33 +1,70 @@
 import { z } from 'zod';
 import { LIMITS } from '../../model/limits.js';
 import { fields, flag, listOf, numeric, text } from '../../model/schema.js';
-import {
-  unsupported,
-  unsupportedClause,
-  unsupportedGeoProximity,
-  unsupportedMoments,
-  unsupportedTimeProximity,
-} from './unsupported.js';
+
+export const FORMATS = ['json', 'xml', 'rss'] as const;
+
+/** Clients send every option that they know, and switch most of them off with false, 0 or nothing. */
+function unlessOff<T>(schema: z.ZodType<T>): z.ZodType<T> {
+  const isOff = (value: unknown): boolean => typeof value !== 'object' && /^(false|0|)$/i.test(String(value));
+  return z.preprocess((value) => (isOff(value) ? undefined : value), schema).prefault(false);
+}
 
 const count = numeric(z.number().int().min(0));
 const upTo = (limit: number): z.ZodType<number> =>
   numeric(z.number().int().min(0).max(limit, `is over the limit of ${limit}`));
-const entries = upTo(LIMITS.aggregationEntries).default(0);
+const entries = unlessOff(upTo(LIMITS.aggregationEntries).default(0));
 const weight = numeric(z.number().min(0).max(1e100));
+const weights = unlessOff(z.record(z.string(), weight).default({}));
+const word = text.optional();
+const names = unlessOff(listOf(text).default([]));
+/** Here 0 is a value, so only a blank is absent. */
+const bound = z.preprocess((value) => (value === '' ? undefined : value), numeric().optional()).optional();
+
+const period = fields({ min: word, max: word });
+
+const geo = fields({
+  centerll: word,
+  dist: word,
+  minll: word,
+  maxll: word,
+  ontology_type: word,
+  onttype: word,
+  name: unlessOff(word),
+  polys: unlessOff(z.unknown()),
+});
+
+const naming = {
+  etext: word,
+  ftext: word,
+  entity: word,
+  entityValue: word,
+  entityType: word,
+  entityOpt: fields({
+    rawText: flag.optional(),
+    lockDate: flag.optional(),
+    expandAlias: unlessOff(flag.optional()),
+  }).optional(),
+};
+const subTerm = fields(naming);
+
+const association = fields({
+  entity1: unlessOff(subTerm.optional()),
+  entity2: unlessOff(subTerm.optional()),
+  verb: word,
+  geo: unlessOff(geo.optional()),
+  time: unlessOff(period.optional()),
+  type: word,
+});
 
 const term = fields({
-  etext: text.optional(),
-  ftext: text.optional(),
-  entity: text.optional(),
-  entityValue: text.optional(),
-  entityType: text.optional(),
-  entityOpt: fields({ rawText: flag.optional(), lockDate: flag.optional(), expandAlias: unsupported }).optional(),
-  time: fields({ min: text.optional(), max: text.optional() }).optional(),
-  metadataField: unsupported,
-  sentiment: unsupported,
-  geo: unsupported,
-  assoc: unsupported,
-  event: unsupported,
+  ...naming,
+  time: period.optional(),
+  metadataField: unlessOff(word),
+  sentiment: unlessOff(fields({ min: bound, max: bound }).optional()),
+  geo: unlessOff(geo.optional()),
+  assoc: unlessOff(association.optional()),
+  event: unlessOff(association.optional()),
 });
 
 const docs = fields({
@@ -40,7 +77,8 @@ const docs = fields({
   facts: flag.default(true),
   summaries: flag.default(true),
   metadata: flag.default(true),
-  eventsTimeline: unsupported,
+  eventsTimeline: unlessOff(flag.default(false)),
+  numEventsTimelineReturn: upTo(LIMITS.aggregationEntries).default(1000),
 });
 
 const aggregation = fields({
@@ -48,24 +86,30 @@ const aggregation = fields({
   eventsNumReturn: entries,
   factsNumReturn: entries,
   sources: entries,
-  timesInterval: text.optional(),
-  geoNumReturn: unsupported,
-  sourceMetadata: unsupported,
-  moments: unsupportedMoments,
-  raw: unsupportedClause,
+  sourceMetadata: entries,
+  geoNumReturn: entries,
+  timesInterval: word,
+  moments: unlessOff(
+    fields({ timesInterval: word, entityList: names, geoNumReturn: entries, associationsNumReturn: bound }).prefault(
+      {},
+    ),
+  ),
+  raw: unlessOff(z.unknown()),
 });
 
 export const querySchema = fields({
   qt: listOf(term).default([]),
-  logic: text.optional(),
-  raw: unsupportedClause,
-  explain: unsupported,
+  logic: word,
+  raw: unlessOff(z.unknown()),
+  expandAlias: flag.default(true),
+  explain: unlessOff(flag.default(false)),
+  communityIds: names,
   input: fields({
     sources: listOf(text).default([]),
     srcInclude: flag.default(true),
-    tags: unsupported,
-    typeAndTags: unsupported,
-    name: unsupported,
+    tags: names,
+    typeAndTags: unlessOff(listOf(fields({ type: word, tags: names })).default([])),
+    name: unlessOff(word),
   }).prefault({}),
   score: fields({
     numAnalyze: count.default(1000),
@@ -73,19 +117,23 @@ export const querySchema = fields({
     relWeight: weight.default(0.33),
     scoreEnts: flag.default(true),
     adjustAggregateSig: flag.optional(),
-    sourceWeights: unsupported,
-    typeWeights: unsupported,
-    tagWeights: unsupported,
-    timeProx: unsupportedTimeProximity,
-    geoProx: unsupportedGeoProximity,
+    sourceWeights: weights,
+    typeWeights: weights,
+    tagWeights: weights,
+    timeProx: unlessOff(fields({ time: word, decay: word }).prefault({})),
+    geoProx: unlessOff(fields({ ll: word, decay: word }).prefault({})),
   }).prefault({}),
   output: fields({
-    format: text.refine((format) => /^(json|)$/i.test(format), 'must be json').optional(),
+    format: z
+      .preprocess((format) => (typeof format === 'string' ? format.toLowerCase() || 'json' : format), z.enum(FORMATS))
+      .default('json'),
     docs: docs.prefault({}),
     aggregation: aggregation.prefault({}),
-    filter: unsupported,
+    filter: unlessOff(fields({ entityTypes: names, assocVerbs: names }).prefault({})),
   }).prefault({}),
 });
 
 export type Query = z.output<typeof querySchema>;
 export type Term = z.output<typeof term>;
+export type SubTerm = z.output<typeof subTerm>;
+export type GeoTerm = z.output<typeof geo>;

@@ -1,6 +1,7 @@
 import { DAY, HOUR, readDate, type WrittenDate } from '../../model/dates.js';
 import { InvalidInput } from '../../model/errors.js';
 import type { Interval } from '../plan.js';
+import { at } from './clause.js';
 
 const UNITS = { h: HOUR, d: DAY, w: 7 * DAY, m: 30 * DAY, y: 365 * DAY };
 const FIRST_MONDAY = 4 * DAY;
@@ -28,7 +29,7 @@ export function readMoment(text: string | undefined, now: number): WrittenDate |
 }
 
 /** A `max` that is a date alone means before that day, unless `min` is on the same day. */
-export function periodBetween(min: WrittenDate | undefined, max: WrittenDate | undefined): Period {
+function periodBetween(min: WrittenDate | undefined, max: WrittenDate | undefined): Period {
   if (min && max?.dateOnly && min.time >= max.time && min.time < max.time + DAY) {
     return { from: min.time, to: max.time + DAY - 1 };
   }
@@ -48,4 +49,17 @@ export function readInterval(text: string): { interval: Interval; nominalMillis:
     return { interval: { kind: unit === 'm' ? 'month' : 'year' }, nominalMillis: UNITS[unit] };
   const millis = Number(digits ?? 1) * UNITS[unit];
   return { interval: { kind: 'fixed', millis, origin: unit === 'w' ? FIRST_MONDAY : 0 }, nominalMillis: millis };
+}
+
+/** A length of time, in which a bare number is weeks. */
+export function readDuration(text: string): number {
+  const [, count, unit = 'w'] = /^(\d+(?:\.\d+)?) ?([hdwmy])?$/.exec(text.trim().toLowerCase()) ?? [];
+  const millis = Number(count) * UNITS[unit as Unit];
+  if (millis > 0 && millis < FURTHEST) return millis;
+  throw new InvalidInput('is not a length of time, such as 12h, 3d or 1m');
+}
+
+export function readPeriod(range: { min?: string; max?: string }, path: string, now: number): Period {
+  const [min, max] = (['min', 'max'] as const).map((end) => at(`${path}.${end}`, () => readMoment(range[end], now)));
+  return periodBetween(min, max);
 }

@@ -1,6 +1,10 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { linkIn } from '../../../shared/backends/keys.js';
+import { pages } from '../../../shared/backends/ports.js';
+import { termsIn } from '../../../shared/backends/search-index.js';
 import { SYSTEM_COMMUNITY } from '../../../shared/model/ids.js';
 import { splitIndex, words } from '../../../shared/model/words.js';
+import { hasEntity, oneOf } from '../../../shared/query/plan.js';
 import { entryOf, makeDocument } from '../../support/backends.js';
 
 const OTHER_COMMUNITY = 'a'.repeat(24);
@@ -9,9 +13,14 @@ const phrase = (text, more) => ({ kind: 'phrase', words: words(text), ...more })
 const entity = (index, frequency = 1, more) => ({
   index,
   disambiguated_name: splitIndex(index).name,
+  type: splitIndex(index).type,
   frequency,
   ...more,
 });
+const someEntity = (field, value) => ({ kind: 'some', among: 'entities', where: oneOf(`entities.${field}`, [value]) });
+const top = (field, size) => ({ top: { field, size } });
+const linksIn = (result, name) =>
+  termsIn(result, name).map(({ term, count }) => ({ ...linkIn(term), doccount: count }));
 const link = (assoc_type, entity1_index, verb_category, entity2_index, geo_index) => ({
   assoc_type,
   entity1_index,
@@ -61,7 +70,7 @@ const plan = (more) => ({
   where: ALL,
   skip: 0,
   limit: 100,
-  aggregations: {},
+  facets: {},
   ...more,
 });
 const urls = ({ hits }) => hits.map(({ url }) => url).join('');
@@ -99,16 +108,16 @@ export function searchIndexContract(open) {
       ['Chinese', phrase('天气'), 'b'],
       ['entity names and verbs as text', { kind: 'and', of: [phrase('ada'), phrase('docks')] }, 'c'],
       ['no metadata key', phrase('first'), ''],
-      ['an entity', { kind: 'entity', name: 'ada', type: 'person' }, 'ba'],
-      ['an entity name of any type', { kind: 'entity', name: 'ada' }, 'cba'],
-      ['a name that is the start of another', { kind: 'entity', name: 'ac' }, 'c'],
-      ['a name with a slash', { kind: 'entity', name: 'ac/dc' }, 'b'],
-      ['an entity type', { kind: 'entity', type: 'ship' }, 'c'],
-      ['an unknown entity', { kind: 'entity', name: '" OR x', type: 'y' }, ''],
-      ['a period, with both ends', { kind: 'published', from: day(1, 1), to: day(1, 31) }, 'ba'],
-      ['an open period', { kind: 'published', from: day(1, 31) + 1 }, 'cd'],
-      ['a period without ends', { kind: 'published' }, 'cdba'],
-      ['sources', { kind: 'source', keys: ['second', 'unknown'] }, 'c'],
+      ['an entity', hasEntity(['ada/person']), 'ba'],
+      ['an entity name of any type', someEntity('foldedName', 'ada'), 'cba'],
+      ['a name that is the start of another', someEntity('foldedName', 'ac'), 'c'],
+      ['a name with a slash', someEntity('foldedName', 'ac/dc'), 'b'],
+      ['an entity type', someEntity('foldedType', 'ship'), 'c'],
+      ['an unknown entity', hasEntity(['" OR x/y']), ''],
+      ['a period, with both ends', { kind: 'range', field: 'publishedDate', from: day(1, 1), to: day(1, 31) }, 'ba'],
+      ['an open period', { kind: 'range', field: 'publishedDate', from: day(1, 31) + 1 }, 'cd'],
+      ['a period without ends', { kind: 'range', field: 'publishedDate' }, 'cdba'],
+      ['sources', oneOf('sourceKey', ['second', 'unknown']), 'c'],
       ['a negation', { kind: 'not', of: phrase('tin') }, 'cd'],
       [
         'a mixture',
@@ -130,8 +139,8 @@ export function searchIndexContract(open) {
     test('pages, and gives what scoring needs', async () => {
       const { hits, found } = await index.search(plan({ skip: 3, limit: 2 }));
       const entities = [
-        { index: 'ada/person', frequency: 3, sentiment: -0.1 },
-        { index: 'tin/metal', frequency: 1 },
+        { index: 'ada/person', type: 'person', frequency: 3, sentiment: -0.1 },
+        { index: 'tin/metal', type: 'metal', frequency: 1 },
       ];
       expect(found).toBe(4);
       expect(hits).toEqual([{ id: CORPUS[0]._id, url: 'a', publishedDate: day(1, 1), relevance: 1, entities }]);
@@ -151,35 +160,51 @@ export function searchIndexContract(open) {
       expect(hits.map(({ relevance }) => Math.sign(relevance - 0.5))).toEqual([1, 1, 0, 0]);
     });
 
-    test('aggregates over every match, counting documents and not mentions', async () => {
-      const aggregations = { events: 5, facts: 5, sources: 1, times: { kind: 'month' } };
-      const { events, facts, sources, times } = await index.search(plan({ limit: 0, aggregations }));
-      expect(events).toEqual([
-        { entity1_index: 'ada/person', verb_category: 'sells', entity2_index: 'tin/metal', doccount: 2 },
-        { entity1_index: 'ada/ship', verb_category: 'docks', entity2_index: 'ac/city', doccount: 1 },
+    test('counts facets over every match, by documents and not by mentions', async () => {
+      const facets = {
+        events: top('events', 5),
+        facts: top('facts', 5),
+        sources: top('sourceKey', 1),
+        times: { by: { kind: 'month' } },
+      };
+      const result = await index.search(plan({ limit: 0, facets }));
+      expect(linksIn(result, 'events')).toEqual([
+        { ...sale, doccount: 2 },
+        { ...CORPUS[2].associations[0], doccount: 1 },
       ]);
-      expect(facts).toEqual([
-        { entity1_index: 'ada/person', verb_category: 'likes', geo_index: 'tin/metal', doccount: 1 },
-      ]);
-      expect(sources).toEqual([{ term: 'test', count: 3 }]);
-      expect(times).toEqual([
+      expect(linksIn(result, 'facts')).toEqual([{ ...CORPUS[1].associations[1], doccount: 1 }]);
+      expect(termsIn(result, 'sources')).toEqual([{ term: 'test', count: 3 }]);
+      expect(result.facets.times).toMatchObject([
         { time: day(1, 1), count: 2 },
         { time: day(3, 1), count: 2 },
       ]);
     });
 
     test('breaks ties between counts by key', async () => {
-      const where = { kind: 'published', from: day(1, 2) };
-      const { events } = await index.search(plan({ where, aggregations: { events: 1 } }));
-      expect(events).toMatchObject([{ entity1_index: 'ada/person' }]);
+      const where = { kind: 'range', field: 'publishedDate', from: day(1, 2) };
+      expect(
+        linksIn(await index.search(plan({ where, facets: { events: top('events', 1) } })), 'events'),
+      ).toMatchObject([{ entity1_index: 'ada/person' }]);
     });
 
     test('buckets weeks from their origin, and years by the calendar', async () => {
-      const starts = async (times) =>
-        (await index.search(plan({ aggregations: { times } }))).times.map(({ time }) => time);
+      const starts = async (by) =>
+        (await index.search(plan({ facets: { times: { by } } }))).facets.times.map(({ time }) => time);
       const mondays = { kind: 'fixed', millis: 7 * 86_400_000, origin: Date.UTC(1970, 0, 5) };
       expect(await starts(mondays)).toEqual([day(1, 1), day(1, 29), day(3, 4)]);
       expect(await starts({ kind: 'year' })).toEqual([day(1, 1)]);
+    });
+
+    test('scans the ids of the matches, each once, across pages', async () => {
+      const ids = [];
+      for await (const page of pages((after) => index.scan(plan({ limit: 3 }), after))) ids.push(page);
+      expect([ids.length, ids.flat().sort()]).toEqual([
+        2,
+        CORPUS.slice(0, 4)
+          .map(({ _id }) => _id)
+          .sort(),
+      ]);
+      await expect(index.scan(plan(), 'x')).rejects.toThrow('cursor');
     });
 
     test('counts entities in the communities, and within a condition', async () => {
@@ -198,13 +223,22 @@ export function searchIndexContract(open) {
 
     async function stateAfter(...batches) {
       const { index } = await open();
-      for (const batch of batches) await apply(index, batch);
+      for (const batch of batches) {
+        await apply(index, batch);
+        // So that an index which remembers what it has read must also forget it.
+        await index.search(plan({ facets: { all: top('entityIndexes', 5) } }));
+      }
       const found = async (word) => (await index.search(plan({ where: phrase(word) }))).found;
       const counts = await index.countEntities({
         communityIds: [SYSTEM_COMMUNITY],
         indexes: ['ada/person', 'bo/person'],
       });
-      const { total } = await index.search(plan());
+      const result = await index.search(plan({ facets: { all: top('entityIndexes', 5) } }));
+      expect([result.found, termsIn(result, 'all').map(({ term }) => term)]).toEqual([
+        result.total,
+        [...counts.keys()],
+      ]);
+      const { total } = result;
       return { total, old: await found('old'), new: await found('new'), counts: Object.fromEntries(counts) };
     }
 
@@ -231,12 +265,12 @@ export function searchIndexContract(open) {
     const odd = link('Event', 'a\0\x01/t', '\x01\0v', 'b/t');
     const publishedDate = Date.UTC(1912, 3, 15, 2, 20, 0, 7);
     await apply(index, [entryOf(makeDocument({ publishedDate, associations: [odd] }))]);
-    const where = { kind: 'published', from: publishedDate, to: publishedDate };
-    expect(await index.search(plan({ where, aggregations: { events: 1, times: { kind: 'month' } } }))).toMatchObject({
-      hits: [{ publishedDate }],
-      events: [{ entity1_index: odd.entity1_index, verb_category: odd.verb_category }],
-      times: [{ time: Date.UTC(1912, 3) }],
-    });
+    const where = { kind: 'range', field: 'publishedDate', from: publishedDate, to: publishedDate };
+    const result = await index.search(
+      plan({ where, facets: { events: top('events', 1), times: { by: { kind: 'month' } } } }),
+    );
+    expect(result).toMatchObject({ hits: [{ publishedDate }], facets: { times: [{ time: Date.UTC(1912, 3) }] } });
+    expect(linksIn(result, 'events')).toMatchObject([odd]);
   });
 
   test('pages and counts past ten thousand', async () => {

@@ -5,13 +5,14 @@ import org.opensearch.common.settings.Settings;
 import org.opensearch.http.HttpServerTransport;
 import org.opensearch.node.InternalSettingsPreparer;
 import org.opensearch.node.Node;
+import org.opensearch.painless.PainlessPlugin;
 import org.opensearch.transport.Netty4Plugin;
 
 /** One OpenSearch node on a free loopback port. It runs until its standard input closes. */
 public class Server extends Node {
   Server(Settings settings) {
     super(InternalSettingsPreparer.prepareEnvironment(settings, Map.of(), null, () -> "test"),
-        List.of(Netty4Plugin.class, CommonAnalysisPlugin.class), true);
+        List.of(Netty4Plugin.class, CommonAnalysisPlugin.class, PainlessPlugin.class), true);
   }
 
   public static void main(String[] args) throws Exception {

@@ -6,16 +6,6 @@ export function numberOf(connection: Connection, name: string): number | undefin
   return connection.statement<number>('SELECT id FROM names WHERE name = ?').pluck().get(name);
 }
 
-/** A look-up of names by number, which reads each once. */
-export function nameReader(connection: Connection): (id: number) => string {
-  const select = connection.statement<string>('SELECT name FROM names WHERE id = ?').pluck();
-  const names = new Map<number, string>();
-  return (id) => {
-    if (!names.has(id)) names.set(id, select.get(id) ?? '');
-    return names.get(id) ?? '';
-  };
-}
-
 // A name keeps its number for good, so the writer thread can remember the ones that it met lately.
 const recent = new Map<string, number>();
 

@@ -1,22 +1,35 @@
+import { entityKey } from '../../keys.js';
 import type { Entry } from '../../ports.js';
-import { isCounted, otherValues } from '../../searchable.js';
+import { lowerTags, otherValues } from '../../searchable.js';
 
-/** `indexed.entities` is a JSON list of these, with names as numbers. */
-export type Mention<Name> = [entity: Name, frequency: number, sentiment?: number];
+/** What is counted and scored of a document. `indexed.facts` is this as JSON, with names as their numbers. */
+export type Facts<Name> = [
+  source: Name,
+  mediaType: Name,
+  tags: Name[],
+  mentions: Mention<Name>[],
+  links: Link<Name>[],
+  lat?: number,
+  lon?: number,
+];
 
-/** `indexed.links` is a JSON list of these, without repeats. A missing part is the empty name. */
-export type Link<Name> = [type: Name, entity1: Name, verbCategory: Name, entity2: Name, geo: Name];
+export type Mention<Name> = [index: Name, key: Name, frequency: number, sentiment?: number];
+
+/** A missing part is the empty name. */
+export type Link<Name> = [
+  names: [type: Name, entity1: Name, category: Name, entity2: Name, geo: Name, verb: Name],
+  lat?: number,
+  lon?: number,
+];
 
 /** The part of an entry that crosses to the writer thread. Arrays cross much faster than objects. */
 export type IndexRow = [id: string, revision: number, content?: Content];
 
 export type Content = [
   community: string,
-  source: string,
   published: number,
   url: string,
-  mentions: Mention<string>[],
-  links: Link<string>[],
+  facts: Facts<string>,
   title: string,
   description: string,
   fullText: string,
@@ -28,28 +41,39 @@ export const EVERY_DOCUMENT = 0;
 
 export function toIndexRow({ id, revision, document }: Entry): IndexRow {
   if (!document) return [id, revision];
-  const { communityId, sourceKey, publishedDate, url, title, description = '', fullText = '' } = document;
-  const mentions = (document.entities ?? []).map(
-    ({ index, frequency, sentiment }): Mention<string> =>
-      sentiment === undefined ? [index, frequency] : [index, frequency, sentiment],
-  );
-  const links = (document.associations ?? [])
-    .filter(isCounted)
-    .map(
-      ({ assoc_type, entity1_index = '', verb_category, entity2_index = '', geo_index = '' }): Link<string> => [
-        assoc_type,
-        entity1_index,
-        verb_category,
-        entity2_index,
-        geo_index,
-      ],
-    );
-  const other = otherValues(document);
-  return [
-    id,
-    revision,
-    [communityId, sourceKey, publishedDate, url, mentions, links, title, description, fullText, other],
-  ];
+  const {
+    communityId,
+    sourceKey,
+    mediaType,
+    publishedDate,
+    url,
+    docGeo,
+    title,
+    description = '',
+    fullText = '',
+  } = document;
+  const mentions = (document.entities ?? []).map((entity): Mention<string> => {
+    const { index, frequency, sentiment } = entity;
+    return sentiment === undefined
+      ? [index, entityKey(entity), frequency]
+      : [index, entityKey(entity), frequency, sentiment];
+  });
+  const links = (document.associations ?? []).map((association): Link<string> => {
+    const {
+      assoc_type,
+      entity1_index = '',
+      verb_category,
+      entity2_index = '',
+      geo_index = '',
+      verb = '',
+      geotag,
+    } = association;
+    const names: Link<string>[0] = [assoc_type, entity1_index, verb_category, entity2_index, geo_index, verb];
+    return geotag ? [names, geotag.lat, geotag.lon] : [names];
+  });
+  const facts: Facts<string> = [sourceKey, mediaType, lowerTags(document), mentions, links];
+  if (docGeo) facts.push(docGeo.lat, docGeo.lon);
+  return [id, revision, [communityId, publishedDate, url, facts, title, description, fullText, otherValues(document)]];
 }
 
 // Sources and entities are found through words in the `keys` column, because FTS5 appends where a table of postings

@@ -1,14 +1,30 @@
-import type { Condition, Relevance, SearchPlan } from '../../../query/plan.js';
-import type { Entry } from '../../ports.js';
-import type { EntityCountRequest, EntityCounts, Hit, SearchIndex, SearchResult } from '../../search-index.js';
+import { InvalidInput } from '../../../model/errors.js';
+import { type Condition, hasEntity, type SearchPlan } from '../../../query/plan.js';
+import { needsOpenSearch } from '../../matches.js';
+import type { Entry, Page } from '../../ports.js';
+import type { EntityCountRequest, EntityCounts, ScanRequest, SearchIndex, SearchResult } from '../../search-index.js';
 import type { Connection } from '../connection.js';
 import type { Writer } from '../writer.js';
-import { aggregate, type MatchRow } from './aggregate.js';
-import { phraseQuery, SqlBuilder } from './conditions.js';
-import { nameReader } from './names.js';
-import { EVERY_DOCUMENT, type Mention, toIndexRow } from './rows.js';
+import { Facets } from './facets.js';
+import { hitsOf } from './hits.js';
+import { Matcher } from './matcher.js';
+import { asJson, grown, keep, Memory, type Rows, SECTIONS } from './memory.js';
+import { numberOf } from './names.js';
+import { EVERY_DOCUMENT, toIndexRow } from './rows.js';
+import { Words } from './words.js';
+
+interface Reader {
+  memory: Memory;
+  words: Words;
+  matcher: Matcher;
+  facets: Facets;
+}
 
 export class SqliteIndex implements SearchIndex {
+  #reader?: Reader;
+  /** A query counts entities within the condition that it has just searched for. */
+  readonly #lastMatches = new WeakMap<Condition, { communityIds: string[]; rows: Rows }>();
+
   constructor(
     private readonly connection: Connection,
     private readonly writer: Writer,
@@ -22,82 +38,115 @@ export class SqliteIndex implements SearchIndex {
   async refresh(): Promise<void> {}
 
   async search(plan: SearchPlan): Promise<SearchResult> {
-    return this.connection.snapshot(() => {
-      const nameOf = nameReader(this.connection);
-      const { communityIds, where, aggregations } = plan;
-      const total = this.#total(communityIds);
-      const hits = plan.limit > 0 ? this.#hits(plan, nameOf) : [];
-      if (Object.values(aggregations).some(Boolean)) {
-        const matches = this.#matches<MatchRow>('source, published, links', communityIds, where);
-        return { total, hits, ...aggregate(matches, aggregations, nameOf) };
-      }
-      const [[found] = [0]] = this.#matches<[number]>('count(*)', communityIds, where);
-      return { total, hits, found, events: [], facts: [], times: [], sources: [] };
+    const { communityIds, where, lens, nativeAggregations } = plan;
+    if (nativeAggregations) throw needsOpenSearch(`the raw aggregation "${Object.keys(nativeAggregations)[0]}"`);
+    return this.#read(({ memory, words, matcher, facets }) => {
+      const total = this.#counts(communityIds, [EVERY_DOCUMENT]).get(EVERY_DOCUMENT)?.doccount ?? 0;
+      const wanted = Object.entries(plan.facets);
+      if (where.kind === 'all' && plan.limit + wanted.length === 0)
+        return { total, found: total, hits: [], facets: {} };
+      const rows = matcher.find(communityIds, where);
+      if (where.kind !== 'all') this.#lastMatches.set(where, { communityIds, rows });
+      return {
+        total,
+        found: rows.length,
+        hits: plan.limit > 0 ? hitsOf(this.connection, memory, words, rows, plan) : [],
+        facets: Object.fromEntries(wanted.map(([name, facet]) => [name, facets.count(rows, facet, lens)])),
+      };
     });
   }
 
-  async countEntities({ communityIds, indexes, within }: EntityCountRequest): Promise<Map<string, EntityCounts>> {
-    return this.connection.snapshot(() => {
-      const rows = this.connection.sqlite
-        .prepare<[string], { id: number; name: string } & EntityCounts>(
-          `SELECT names.id, name, sum(documents) AS doccount, sum(frequency) AS totalfrequency
-           FROM json_each(?) CROSS JOIN names ON name = value CROSS JOIN counts ON entity = names.id
-           WHERE ${new SqlBuilder(this.connection).inCommunities(communityIds)} GROUP BY names.id HAVING doccount > 0`,
-        )
-        .all(JSON.stringify([...new Set(indexes)]));
-      if (within) {
-        const byId = new Map(rows.map((row) => [row.id, Object.assign(row, { matching: 0 })]));
-        for (const [mentions] of this.#matches<[string]>('entities', communityIds, within)) {
-          for (const [entity] of JSON.parse(mentions) as Mention<number>[]) {
-            const counts = byId.get(entity);
-            if (counts) counts.matching++;
-          }
-        }
+  async countEntities({
+    communityIds,
+    indexes,
+    merged,
+    within,
+  }: EntityCountRequest): Promise<Map<string, EntityCounts>> {
+    return this.#read(({ memory, matcher }) => {
+      const groups = [...new Set(indexes)].map((index) => ({ index, stored: merged?.get(index) ?? [index] }));
+      const select = this.connection.statement<[string, number]>(
+        'SELECT name, names.id FROM json_each(?) CROSS JOIN names ON name = value',
+      );
+      const numbers = new Map(select.raw().all(JSON.stringify(groups.flatMap(({ stored }) => stored))));
+      const counts = this.#counts(communityIds, [...numbers.values()]);
+      const rows = within && this.#matchesOf(matcher, memory, communityIds, within);
+      const matching = rows && countIndexes(memory, rows);
+
+      const result = new Map<string, EntityCounts>();
+      for (const { index, stored } of groups) {
+        const held = stored.map((name) => numbers.get(name) ?? -1).filter((number) => counts.get(number)?.doccount);
+        const [only] = held;
+        if (only === undefined) continue;
+        const totalfrequency = held.reduce((sum, number) => sum + (counts.get(number)?.totalfrequency ?? 0), 0);
+        const holders = held.length > 1 ? matcher.find(communityIds, hasEntity(stored)) : undefined;
+        const doccount = holders?.length ?? counts.get(only)?.doccount ?? 0;
+        const inside = rows && (holders ? matcher.narrow(rows, hasEntity(stored)).length : (matching?.[only] ?? 0));
+        result.set(index, { doccount, totalfrequency, ...(rows && { matching: inside }) });
       }
-      return new Map(rows.map(({ id: _, name, ...counts }) => [name, counts]));
+      return result;
     });
   }
 
-  #total(communityIds: string[]): number {
-    const inCommunities = new SqlBuilder(this.connection).inCommunities(communityIds);
-    const sql = `SELECT total(documents) FROM counts WHERE ${inCommunities} AND entity = ${EVERY_DOCUMENT}`;
-    return Number(this.connection.sqlite.prepare(sql).pluck().get());
+  async scan({ communityIds, where, limit }: ScanRequest, after = '0'): Promise<Page<string>> {
+    if (!/^\d+$/.test(after)) throw new InvalidInput('cursor: is not one that this index gave');
+    return this.#read(({ matcher, memory }) => {
+      const rest = keep(this.#matchesOf(matcher, memory, communityIds, where), (n) => n > Number(after));
+      const select = this.connection.statement<string>(
+        'SELECT lower(hex(ids.id)) FROM json_each(?) CROSS JOIN ids ON n = value',
+      );
+      return {
+        items: select.pluck().all(asJson(rest.subarray(0, limit))),
+        next: rest.length > limit ? String(rest[limit - 1]) : undefined,
+      };
+    });
   }
 
-  #matches<Row>(columns: string, communityIds: string[], where: Condition): Iterable<Row> {
-    const sql = new SqlBuilder(this.connection);
-    const select = `SELECT ${columns} FROM indexed WHERE ${sql.inCommunities(communityIds)} AND ${sql.where(where)}`;
-    return this.connection.sqlite.prepare<[object], Row>(select).raw().iterate(sql.parameters);
+  #matchesOf(matcher: Matcher, memory: Memory, communityIds: string[], where: Condition): Rows {
+    const last = this.#lastMatches.get(where);
+    this.#lastMatches.delete(where);
+    if (last?.communityIds !== communityIds) return matcher.find(communityIds, where);
+    memory.readPlacement(last.rows);
+    return keep(last.rows, (n) => (memory.community[n] as number) > 0);
   }
 
-  #hits({ communityIds, where, relevance, skip, limit }: SearchPlan, nameOf: (id: number) => string): Hit[] {
-    const sql = new SqlBuilder(this.connection);
-    const scores = relevance && relevance.phrases.length > 0 ? scoresOf(relevance, sql) : undefined;
-    const rows = this.connection.sqlite
-      .prepare<[object], Omit<Hit, 'entities'> & { entities: string }>(
-        `SELECT (SELECT lower(hex(id)) FROM ids WHERE ids.n = indexed.n) AS id, url, published AS publishedDate, entities,
-           ${sql.bind(relevance?.base ?? 1)} + ${scores ? 'coalesce(score, 0)' : 0} AS relevance
-         FROM indexed ${scores ? `LEFT JOIN (${scores}) USING (n)` : ''}
-         WHERE ${sql.inCommunities(communityIds)} AND ${sql.where(where)}
-         ORDER BY relevance DESC, published DESC, url, id LIMIT ${sql.bind(limit)} OFFSET ${sql.bind(skip)}`,
+  #read<T>(read: (reader: Reader) => T): T {
+    const { connection } = this;
+    if (!this.#reader || this.#reader.memory.isFull) {
+      const memory = new Memory(connection);
+      const words = new Words(connection);
+      const matcher = new Matcher(connection, memory, words);
+      this.#reader = { memory, words, matcher, facets: new Facets(memory, matcher) };
+    }
+    const reader = this.#reader;
+    return connection.snapshot(() => {
+      reader.memory.catchUp();
+      reader.words.forget();
+      return read(reader);
+    });
+  }
+
+  #counts(communityIds: string[], entities: number[]): Map<number, EntityCounts> {
+    const communities = communityIds.flatMap((id) => numberOf(this.connection, id) ?? []);
+    const rows = this.connection
+      .statement<{ entity: number } & EntityCounts>(
+        `SELECT entity, sum(documents) AS doccount, sum(frequency) AS totalfrequency FROM counts
+         WHERE community IN (SELECT value FROM json_each(?)) AND entity IN (SELECT value FROM json_each(?)) GROUP BY entity`,
       )
-      .all(sql.parameters);
-    return rows.map((row) => ({
-      ...row,
-      entities: (JSON.parse(row.entities) as Mention<number>[]).map(([entity, frequency, sentiment]) => ({
-        index: nameOf(entity),
-        frequency,
-        ...(sentiment !== undefined && { sentiment }),
-      })),
-    }));
+      .all(JSON.stringify(communities), JSON.stringify(entities));
+    return new Map(rows.map((row) => [row.entity, row]));
   }
 }
 
-/** SQL for each row's summed BM25 score. FTS5 has no boosts, so phrases are scored in groups of equal boost. */
-function scoresOf({ phrases }: Relevance, sql: SqlBuilder): string {
-  const groups = [...new Set(phrases.map(({ boost }) => boost))].map((boost) => {
-    const query = phrases.flatMap((scored) => (scored.boost === boost ? phraseQuery(scored.phrase) : [])).join(' OR ');
-    return `SELECT rowid AS n, -rank * ${sql.bind(boost)} AS part FROM words(${sql.bind(query)})`;
-  });
-  return `SELECT n, sum(part) AS score FROM (${groups.join(' UNION ALL ')}) GROUP BY n`;
+/** By the number of an entity's index, how many of the rows have it. */
+function countIndexes(memory: Memory, rows: Rows): Int32Array {
+  memory.readFacts(rows);
+  let counts = new Int32Array(0);
+  for (const n of rows) {
+    memory.some(n, SECTIONS.indexes, (index) => {
+      if (index >= counts.length) counts = grown(counts, new Int32Array(2 * index + 64));
+      (counts[index] as number)++;
+      return false;
+    });
+  }
+  return counts;
 }

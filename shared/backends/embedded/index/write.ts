@@ -2,16 +2,26 @@ import { splitIndex, words } from '../../../model/words.js';
 import type { Connection } from '../connection.js';
 import { newRowNumber } from '../ids.js';
 import { assignNumber } from './names.js';
-import { type Content, EVERY_DOCUMENT, entityWord, type IndexRow, type Mention, sourceWord } from './rows.js';
+import {
+  type Content,
+  EVERY_DOCUMENT,
+  entityWord,
+  type Facts,
+  type IndexRow,
+  type Mention,
+  sourceWord,
+} from './rows.js';
 
 /** A word that no query holds, so that a phrase cannot run from one value into the next. */
 const BETWEEN_VALUES = ' ¦ ';
+
+const REPLACEMENTS_KEPT = 20_000;
 
 interface Indexed {
   n: number;
   revision: number | null;
   community: number | null;
-  entities: string;
+  facts: string;
 }
 
 type WordRow = [title: string, description: string, fullText: string, other: string, keys: string];
@@ -22,14 +32,15 @@ export function applyRows(connection: Connection, json: string): void {
   const replaced: number[] = [];
   const wordRows = new Map<number, WordRow>();
   const find = connection.statement<Indexed>(
-    'SELECT n, revision, community, entities FROM ids LEFT JOIN indexed USING (n) WHERE id = unhex(?)',
+    'SELECT n, revision, community, facts FROM ids LEFT JOIN indexed USING (n) WHERE id = unhex(?)',
   );
   for (const [id, revision, content] of JSON.parse(json) as IndexRow[]) {
     const old = find.get(id);
     if (revision <= (old?.revision ?? 0)) continue;
     const n = old?.n ?? (newRowNumber(connection, id) as number);
+    if (old?.revision) connection.statement('INSERT INTO replaced (n) VALUES (?)').run(n);
     if (old?.community) {
-      counts.add(old.community, JSON.parse(old.entities), -1);
+      counts.add(old.community, (JSON.parse(old.facts) as Facts<number>)[3], -1);
       replaced.push(n);
       wordRows.delete(n);
     }
@@ -37,6 +48,9 @@ export function applyRows(connection: Connection, json: string): void {
     else connection.statement('INSERT OR REPLACE INTO indexed (n, revision) VALUES (?, ?)').run(n, revision);
   }
   counts.save(connection);
+  connection
+    .statement('DELETE FROM replaced WHERE turn <= (SELECT max(turn) FROM replaced) - ?')
+    .run(REPLACEMENTS_KEPT);
   writeWords(connection, replaced, wordRows);
 }
 
@@ -47,21 +61,22 @@ function writeContent(
   content: Content,
   counts: CountChanges,
 ): WordRow {
-  const [communityId, sourceKey, published, url, namedMentions, namedLinks, title, description, fullText, other] =
-    content;
+  const [communityId, published, url, named, title, description, fullText, other] = content;
+  const [sourceKey, mediaType, tags, namedMentions, namedLinks, ...docGeo] = named;
   const number = (name: string): number => assignNumber(connection, name);
   const community = number(communityId);
   const source = number(sourceKey);
   let keys = sourceWord(source);
-  const mentions = namedMentions.map(([index, ...weights]): Mention<number> => {
+  const mentions = namedMentions.map(([index, key, ...weights]): Mention<number> => {
     const entity = number(index);
     keys += ` ${entityWord(number(splitIndex(index).type), entity)}`;
-    return [entity, ...weights];
+    return [entity, number(key), ...weights];
   });
-  const links = new Set(namedLinks.map((link) => `[${link.map(number).join()}]`));
+  const links = namedLinks.map(([names, ...position]) => [names.map(number), ...position]);
+  const facts = JSON.stringify([source, number(mediaType), tags.map(number), mentions, links, ...docGeo]);
   connection
-    .statement('INSERT OR REPLACE INTO indexed VALUES (?, ?, ?, ?, ?, ?, ?, ?)')
-    .run(n, revision, community, source, published, JSON.stringify(mentions), `[${[...links].join()}]`, url);
+    .statement('INSERT OR REPLACE INTO indexed VALUES (?, ?, ?, ?, ?, ?)')
+    .run(n, revision, community, published, facts, url);
   counts.add(community, mentions, 1);
   return [spaced(title), spaced(description), spaced(fullText), other.map(spaced).join(BETWEEN_VALUES), keys];
 }
@@ -88,7 +103,7 @@ class CountChanges {
   add(community: number, mentions: Mention<number>[], sign: 1 | -1): void {
     const changes = this.#byCommunity.get(community) ?? new Map();
     this.#byCommunity.set(community, changes);
-    for (const [entity, frequency] of [[EVERY_DOCUMENT, 0], ...mentions] satisfies Mention<number>[]) {
+    for (const [entity, , frequency] of [[EVERY_DOCUMENT, 0, 0], ...mentions] satisfies Mention<number>[]) {
       const change = changes.get(entity);
       if (!change) changes.set(entity, { documents: sign, frequency: sign * frequency });
       else {

@@ -1,0 +1,170 @@
+import { openEmbedded } from '../shared/backends/embedded/open.js';
+import { OpenSearchIndex } from '../shared/backends/opensearch/search-index.js';
+import { Server } from '../shared/backends/opensearch/server.js';
+import type { Entry } from '../shared/backends/ports.js';
+import { type Association, type Document, dimensionOfType, type Entity } from '../shared/model/document.js';
+import { documentId, randomId, SYSTEM_COMMUNITY } from '../shared/model/ids.js';
+import { entityIndex } from '../shared/model/words.js';
+import type { QueryBackends } from '../shared/query/prepare.js';
+import { runQuery } from '../shared/query/query.js';
+import { nameAt, Random } from './random.js';
+
+const [WARM_UPS, ROUNDS] = [15, 40];
+const TYPES = { Person: 30_000, Company: 8000, Keyword: 20_000, City: 2000 };
+const SEARCHES = { rare: nameAt(400), common: nameAt(3), 'match-all': '*' };
+
+const EVERY_AGGREGATION = {
+  docs: { eventsTimeline: true },
+  aggregation: {
+    ...{
+      entsNumReturn: 100,
+      eventsNumReturn: 100,
+      factsNumReturn: 100,
+      geoNumReturn: 1000,
+      sources: 20,
+      sourceMetadata: 20,
+    },
+    timesInterval: '1w',
+    moments: {
+      timesInterval: '1m',
+      entityList: [1, 2, 3].map((rank) => `${nameAt(rank)}/person`),
+      geoNumReturn: 10,
+      associationsNumReturn: 10,
+    },
+  },
+};
+
+/** A short article, with about eight entities and two associations. */
+function article(random: Random, n: number): Document {
+  const entities = new Map<string, Entity>();
+  for (const [type, distinct] of [...Object.entries(TYPES), ...Object.entries(TYPES)]) {
+    const rank = random.rank(distinct);
+    const name = nameAt(rank);
+    const place = type === 'City' && {
+      geotag: { lat: (rank % 120) - 55.5, lon: ((rank * 7) % 350) - 175.5 },
+      ontology_type: 'city',
+    };
+    const index = entityIndex(name, type);
+    const described = { index, disambiguated_name: name, actual_name: name, type, dimension: dimensionOfType(type) };
+    entities.set(index, { ...described, frequency: random.rank(8), relevance: 0, ...place });
+  }
+  const [person, company, , city] = [...entities.keys()];
+  const link = (assoc_type: 'Event' | 'Fact', entity2_index?: string): Association => {
+    const verb = random.name(20);
+    return { assoc_type, entity1_index: person, verb, verb_category: verb, entity2_index };
+  };
+  const text = (length: number): string => Array.from({ length }, () => random.name(50_000)).join(' ');
+  const [sourceKey, url, time] = [
+    random.name(40),
+    `https://example.com/${n}`,
+    Math.floor(1.6e12 + random.next() * 1e11),
+  ];
+  return {
+    ...{
+      _id: documentId(SYSTEM_COMMUNITY, sourceKey, url),
+      communityId: SYSTEM_COMMUNITY,
+      sourceKey,
+      source: sourceKey,
+      url,
+    },
+    ...{ title: text(6), fullText: text(40), mediaType: random.name(5), tags: [random.name(30)] },
+    ...{ created: time, modified: time, publishedDate: time },
+    entities: [...entities.values()],
+    associations: [link('Event', city), link('Fact', company)],
+  };
+}
+
+/** Notes how long some call is under way, and how many times the first of them starts after the last has ended. */
+class TimedServer extends Server {
+  millis = 0;
+  roundTrips = 0;
+  #open = 0;
+  #since = 0;
+
+  override async request<Reply>(method: string, target: string, body?: object | string): Promise<Reply> {
+    if (this.#open++ === 0) {
+      this.#since = performance.now();
+      this.roundTrips++;
+    }
+    try {
+      return await super.request(method, target, body);
+    } finally {
+      if (--this.#open === 0) this.millis += performance.now() - this.#since;
+    }
+  }
+}
+
+const percentile = (values: number[], share: number): number =>
+  values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1] ?? 0;
+const shown = (values: number[]): string =>
+  `${percentile(values, 0.5).toFixed(0)} / ${percentile(values, 0.95).toFixed(0)}`;
+
+export async function benchQuery(folder: string, count = 100_000): Promise<boolean> {
+  const url = process.env.WINDROW_OPENSEARCH_URL;
+  if (!url) throw new Error('the query benchmark needs a server in WINDROW_OPENSEARCH_URL; see docs/benchmarks.md');
+  const embedded = openEmbedded(folder);
+  const server = new TimedServer(url);
+  const alias = `bench-${randomId()}`;
+  const remote = { ...embedded, index: new OpenSearchIndex(server, alias) };
+  await remote.index.ensureExists();
+  try {
+    const random = new Random();
+    for (let start = 0; start < count; start += 1000) {
+      const documents = Array.from({ length: Math.min(1000, count - start) }, (_, at) => article(random, start + at));
+      const entries = documents.map((document): Entry => ({ id: document._id, revision: 1, origin: [1, 1], document }));
+      await Promise.all([embedded.documents.put(entries), embedded.index.apply(entries), remote.index.apply(entries)]);
+    }
+    await remote.index.refresh();
+    const rows = [];
+    for (const [name, ftext] of Object.entries(SEARCHES))
+      rows.push({ query: name, ...(await measure(ftext, embedded, remote, server)) });
+    console.log(`\nQueries over ${count.toLocaleString('en')} documents, in ms as p50 / p95`);
+    console.table(rows);
+    return rows.every((row) => row.overhead <= 1.5 && row['round trips'] <= 3 && row['embedded / OpenSearch'] <= 2);
+  } finally {
+    await server.request('DELETE', `/${alias}-v*`);
+    await Promise.all([server.close(), embedded.close()]);
+  }
+}
+
+type Row = Record<'overhead' | 'round trips' | 'embedded / OpenSearch', number> & Record<string, number | string>;
+
+async function measure(
+  ftext: string,
+  embedded: QueryBackends,
+  remote: QueryBackends,
+  server: TimedServer,
+): Promise<Row> {
+  const times = { embedded: [] as number[], remote: [] as number[], inside: [] as number[] };
+  let found = 0;
+  // Down to the reply's text. A period that leaves nothing out differs each time, so no cache of whole answers helps.
+  async function timed(backends: QueryBackends, round: number): Promise<number> {
+    const started = performance.now();
+    const answer = await runQuery(backends, [SYSTEM_COMMUNITY], {
+      qt: [{ ftext }, { time: { min: 1e12 + round } }],
+      output: EVERY_AGGREGATION,
+    });
+    found = JSON.stringify(answer).length && answer.stats.found;
+    return performance.now() - started;
+  }
+  const first = await timed(embedded, 0);
+  for (let round = -WARM_UPS; round < ROUNDS; round++) {
+    Object.assign(server, { millis: 0, roundTrips: 0 });
+    const [own, other] = [await timed(embedded, round), await timed(remote, round)];
+    if (round < 0) continue;
+    times.embedded.push(own);
+    times.remote.push(other);
+    times.inside.push(server.millis);
+  }
+  const ratio = (a: number[], b: number[]): number => Number((percentile(a, 0.5) / percentile(b, 0.5)).toFixed(2));
+  return {
+    found,
+    OpenSearch: shown(times.remote),
+    'in its calls': shown(times.inside),
+    overhead: ratio(times.remote, times.inside),
+    'round trips': server.roundTrips,
+    embedded: shown(times.embedded),
+    'embedded / OpenSearch': ratio(times.embedded, times.remote),
+    'first embedded': Math.round(first),
+  };
+}

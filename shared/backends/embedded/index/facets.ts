@@ -1,0 +1,153 @@
+import { DAY } from '../../../model/dates.js';
+import { compareText } from '../../../model/words.js';
+import type { Lens } from '../../../query/lens.js';
+import type { Condition, Facet, Interval } from '../../../query/plan.js';
+import { DERIVED } from '../../keys.js';
+import { matches } from '../../matches.js';
+import type { Bucket, TermCount } from '../../search-index.js';
+import { valuesOf } from '../../searchable.js';
+import type { Matcher } from './matcher.js';
+import { grown, type Memory, type Rows, SECTIONS, type Section } from './memory.js';
+
+const [UNKNOWN, NO_TERM] = [0, -1];
+
+/** Sorts the numbers in rows' sections into terms, finding each number's term once, and counts rows by term. */
+class Tally {
+  readonly #terms = [''];
+  readonly #termNumbers = new Map<string, number>();
+  readonly #sections: { section: Section; termOf(number: number): string | undefined; known: Int32Array }[];
+
+  constructor(
+    private readonly memory: Memory,
+    sections: [Section, (number: number) => string | undefined][],
+  ) {
+    this.#sections = sections.map(([section, termOf]) => ({ section, termOf, known: new Int32Array(0) }));
+  }
+
+  /** The terms with the `size` highest counts, and any that tie with the last of those, in no order. */
+  count(rows: Rows, size = Infinity): TermCount[] {
+    const { memory } = this;
+    memory.readFacts(rows);
+    const { numbers } = memory;
+    // For each term, its count and the last row that was counted for it.
+    let state = new Int32Array(2 * this.#terms.length + 64);
+    const met: number[] = [];
+    for (let row = 0; row < rows.length; row++) {
+      const n = rows[row] as number;
+      for (const source of this.#sections) {
+        const start = memory.startOf(n, source.section);
+        for (let at = start + (numbers[start] as number); at > start; at--) {
+          const number = numbers[at] as number;
+          const term = source.known[number] || this.#learn(source, number);
+          if (term === NO_TERM) continue;
+          if (2 * term >= state.length) state = grown(state, new Int32Array(4 * term));
+          if (state[2 * term + 1] === n) continue;
+          state[2 * term + 1] = n;
+          if ((state[2 * term] as number)++ === 0) met.push(term);
+        }
+      }
+    }
+    const counts = Int32Array.from(met, (term) => state[2 * term] as number);
+    const least = met.length > size ? (counts.toSorted()[met.length - size] as number) : 0;
+    const found: TermCount[] = [];
+    for (const [at, count] of counts.entries())
+      if (count >= least) found.push({ term: this.#terms[met[at] as number] as string, count });
+    return found;
+  }
+
+  #learn(source: { termOf(number: number): string | undefined; known: Int32Array }, number: number): number {
+    const text = source.termOf(number);
+    let term = text === undefined ? NO_TERM : (this.#termNumbers.get(text) ?? UNKNOWN);
+    if (text !== undefined && term === UNKNOWN) {
+      term = this.#terms.push(text) - 1;
+      this.#termNumbers.set(text, term);
+    }
+    if (number >= source.known.length) source.known = grown(source.known, new Int32Array(2 * number + 64));
+    source.known[number] = term;
+    return term;
+  }
+}
+
+export class Facets {
+  /** Those that no query's lens or condition has a part in. */
+  readonly #plain = new Map<string, Tally | undefined>();
+
+  constructor(
+    private readonly memory: Memory,
+    private readonly matcher: Matcher,
+  ) {}
+
+  count(matched: Rows, { within, by, top }: Facet, lens?: Lens): Bucket[] {
+    const rows = within ? this.matcher.narrow(matched, within) : matched;
+    const tally = top && this.#tallyFor(top.field, lens, top.where);
+    const groups: [number | undefined, Rows][] = by ? this.#byTime(rows, by) : [[undefined, rows]];
+    return groups.flatMap(([time, own]) => {
+      const terms = !top ? [] : (tally?.count(own, top.size) ?? this.#countInDocuments(own, top.field));
+      terms.sort((a, b) => b.count - a.count || compareText(a.term, b.term));
+      return own.length > 0 ? { time, count: own.length, terms: terms.slice(0, top?.size) } : [];
+    });
+  }
+
+  #tallyFor(field: string, lens?: Lens, where?: Condition): Tally | undefined {
+    if (where || (lens && DERIVED[field])) return this.#newTally(field, lens, where);
+    if (!this.#plain.has(field) && !field.startsWith('metadata.')) this.#plain.set(field, this.#newTally(field));
+    return this.#plain.get(field);
+  }
+
+  #newTally(field: string, lens?: Lens, where: Condition = { kind: 'all' }): Tally | undefined {
+    const { memory } = this;
+    if (/^(sourceKey|mediaType|tags)$/.test(field))
+      return new Tally(memory, [[SECTIONS[field as 'tags'], (name) => memory.name(name)]]);
+    const { entity: ofEntity, association: ofAssociation, hasDocGeo } = DERIVED[field] ?? {};
+    const sections: ConstructorParameters<typeof Tally>[1] = [];
+    if (ofEntity) {
+      sections.push([
+        SECTIONS.entities,
+        (key) => (matches({ entity: memory.entity(key) }, where) ? ofEntity(memory.entity(key), lens) : undefined),
+      ]);
+    }
+    if (ofAssociation) {
+      const termOf = (link: number): string | undefined => {
+        const association = memory.association(link);
+        return matches({ association }, where) ? ofAssociation(association, lens) : undefined;
+      };
+      sections.push([SECTIONS.associations, termOf]);
+    }
+    if (hasDocGeo) sections.push([SECTIONS.docGeo, (place) => memory.place(place)]);
+    return sections.length > 0 ? new Tally(memory, sections) : undefined;
+  }
+
+  #countInDocuments(rows: Rows, field: string): TermCount[] {
+    const counts = new Map<string, number>();
+    for (const [, document] of this.matcher.documents(rows)) {
+      for (const value of new Set(valuesOf({ document }, field))) counts.set(value, (counts.get(value) ?? 0) + 1);
+    }
+    return [...counts].map(([term, count]) => ({ term, count }));
+  }
+
+  #byTime(rows: Rows, interval: Interval): [number, Rows][] {
+    const startOf = bucketStarts(interval);
+    const groups = new Map<number, number[]>();
+    for (const n of rows) {
+      const start = startOf(this.memory.published[n] as number);
+      if (!groups.get(start)?.push(n)) groups.set(start, [n]);
+    }
+    return [...groups].sort(([a], [b]) => a - b).map(([time, own]) => [time, new Int32Array(own)]);
+  }
+}
+
+function bucketStarts(interval: Interval): (time: number) => number {
+  if (interval.kind === 'fixed') {
+    const { origin, millis } = interval;
+    return (time) => origin + Math.floor((time - origin) / millis) * millis;
+  }
+  const byDay = new Map<number, number>();
+  return (time) => {
+    const day = Math.floor(time / DAY);
+    if (!byDay.has(day)) {
+      const date = new Date(day * DAY);
+      byDay.set(day, date.setUTCMonth(interval.kind === 'year' ? 0 : date.getUTCMonth(), 1));
+    }
+    return byDay.get(day) as number;
+  };
+}

@@ -1,0 +1,83 @@
+import { compareText } from '../../../model/words.js';
+import { decayOf, type Traits, weightOf } from '../../../query/emphasis.js';
+import type { SearchPlan } from '../../../query/plan.js';
+import { placeIn, placeKey, placeOfEntity } from '../../keys.js';
+import type { Hit } from '../../search-index.js';
+import type { Connection } from '../connection.js';
+import { asJson, keep, type Memory, type Rows, SECTIONS } from './memory.js';
+import type { Facts } from './rows.js';
+import type { Words } from './words.js';
+
+/** Picks the plan's page of the matches. Only the rows on it, and those that tie with its last, are read from SQLite. */
+export function hitsOf(connection: Connection, memory: Memory, words: Words, rows: Rows, plan: SearchPlan): Hit[] {
+  const { relevance, emphasis, skip, limit } = plan;
+  const scores = relevance && words.scores(relevance, memory.lastRow);
+  const relevanceOf = (n: number): number => (relevance?.base ?? 1) + (scores?.[n] ?? 0);
+  if (emphasis) memory.readFacts(rows);
+  const ranks = scores?.slice();
+  for (const n of ranks ? rows : []) {
+    const traits = emphasis && traitsOf(memory, n);
+    const factor =
+      emphasis && traits ? decayOf(emphasis, memory.published[n] as number, traits) * weightOf(emphasis, traits) : 1;
+    (ranks as Float64Array)[n] = relevanceOf(n) * factor;
+  }
+
+  const chosen: number[] = [];
+  let tied = rows;
+  for (const key of ranks ? [ranks, memory.published] : [memory.published]) {
+    const room = skip + limit - chosen.length;
+    if (tied.length <= room) break;
+    const least = Float64Array.from(tied, (n) => key[n] as number).sort()[tied.length - room] as number;
+    for (const n of tied) if ((key[n] as number) > least) chosen.push(n);
+    tied = keep(tied, (n) => key[n] === least);
+  }
+  const firstByName = connection
+    .statement<number>(
+      'SELECT n FROM json_each(?) CROSS JOIN indexed ON n = value CROSS JOIN ids USING (n) ORDER BY url, ids.id LIMIT ?',
+    )
+    .pluck()
+    .all(asJson(tied), skip + limit - chosen.length);
+
+  const found = connection
+    .statement<[number, string, string, string]>(
+      'SELECT n, lower(hex(ids.id)), url, facts FROM json_each(?) CROSS JOIN indexed ON n = value CROSS JOIN ids USING (n)',
+    )
+    .raw()
+    .all(JSON.stringify([...chosen, ...firstByName]));
+  const descending = (key: Float64Array | undefined, a: number, b: number): number => (key?.[b] ?? 0) - (key?.[a] ?? 0);
+  found.sort(
+    (a, b) =>
+      descending(ranks, a[0], b[0]) ||
+      descending(memory.published, a[0], b[0]) ||
+      compareText(a[2], b[2]) ||
+      compareText(a[1], b[1]),
+  );
+  return found.slice(skip).map(([n, id, url, facts]) => ({
+    id,
+    url,
+    publishedDate: memory.published[n] as number,
+    relevance: relevanceOf(n),
+    entities: (JSON.parse(facts) as Facts<number>)[3].map(([, key, frequency, sentiment]) => {
+      const { index, type } = memory.entity(key);
+      return { index, type, frequency, sentiment };
+    }),
+    traits: emphasis && traitsOf(memory, n),
+  }));
+}
+
+function traitsOf(memory: Memory, n: number): Traits {
+  const [[sourceKey = ''] = [], [mediaType = ''] = [], tags = []] = [
+    SECTIONS.sourceKey,
+    SECTIONS.mediaType,
+    SECTIONS.tags,
+  ].map((section) => memory.numbersOf(n, section).map((name) => memory.name(name)));
+  const places = [
+    ...memory.numbersOf(n, SECTIONS.docGeo).map((place) => memory.place(place)),
+    ...memory.numbersOf(n, SECTIONS.entities).flatMap((key) => placeOfEntity(memory.entity(key)) ?? []),
+    ...memory
+      .numbersOf(n, SECTIONS.associations)
+      .flatMap((link) => memory.association(link).geotag ?? [])
+      .map((point) => placeKey(point)),
+  ];
+  return { sourceKey, mediaType, tags, places: places.map(placeIn) };
+}

@@ -1,0 +1,151 @@
+import type { Document } from '../../../model/document.js';
+import { isInside } from '../../../model/geo.js';
+import type { Condition } from '../../../query/plan.js';
+import { decodeEntry } from '../../entry-codec.js';
+import { placeIn, placeOfEntity } from '../../keys.js';
+import { matches, passes, refusalOf } from '../../matches.js';
+import type { Connection } from '../connection.js';
+import { asJson, keep, type Memory, type Rows, SECTIONS, type Section } from './memory.js';
+import { numberOf } from './names.js';
+import type { Words } from './words.js';
+
+const DOCUMENTS_AT_ONCE = 500;
+
+/** The fields of an entity or association that the index does not hold. */
+const ONLY_IN_STORE = /\.(sentiment|frequency|start|end|entity[12])$/;
+
+/**
+ * Finds the rows that meet a condition. Each part of it is tried on the rows that are left, in the cheapest place that
+ * can tell: the words, the facts in memory, or the stored documents, which share the index's row numbers.
+ */
+export class Matcher {
+  constructor(
+    private readonly connection: Connection,
+    private readonly memory: Memory,
+    private readonly words: Words,
+  ) {}
+
+  find(communityIds: string[], where: Condition): Rows {
+    const { memory } = this;
+    const query = this.words.queryFor(where);
+    const candidates = query ? this.words.rows(query) : new Int32Array(memory.lastRow).map((_, at) => at + 1);
+    memory.readPlacement(candidates);
+    const wanted = new Set(communityIds.map((id) => numberOf(this.connection, id)));
+    const rows = keep(candidates, (n) => wanted.has(memory.community[n]));
+    return query?.isExact ? rows : this.narrow(rows, where, true);
+  }
+
+  /** `haveItsWords`: they are already known to meet the condition's word query. */
+  narrow(given: Rows, condition: Condition, haveItsWords = false): Rows {
+    const query = this.words.queryFor(condition);
+    const rows = query && !haveItsWords && given.length > 0 ? this.#among(given, this.words.rows(query), true) : given;
+    if (query?.isExact) return rows;
+    switch (condition.kind) {
+      case 'all':
+        return rows;
+      case 'and':
+        return condition.of
+          .toSorted((a, b) => costOf(a) - costOf(b))
+          .reduce((left, each) => this.narrow(left, each, true), rows);
+      case 'or': {
+        const unmet = condition.of.reduce((left, each) => this.#among(left, this.narrow(left, each), false), rows);
+        return this.#among(rows, unmet, false);
+      }
+      case 'not':
+        return this.#among(rows, this.narrow(rows, condition.of), false);
+      case 'native':
+        throw refusalOf(condition);
+      default:
+        return this.#byFacts(rows, condition) ?? this.#byDocuments(this.#likely(rows, condition), condition);
+    }
+  }
+
+  #among(rows: Rows, others: Rows, isWanted: boolean): Rows {
+    let at = 0;
+    return keep(rows, (n) => {
+      while ((others[at] ?? Infinity) < n) at++;
+      return (others[at] === n) === isWanted;
+    });
+  }
+
+  #byFacts(rows: Rows, condition: Condition): Rows | undefined {
+    const { memory } = this;
+    if (condition.kind === 'range' && condition.field === 'publishedDate') {
+      const { from = -Infinity, to = Infinity } = condition;
+      return keep(rows, (n) => (memory.published[n] as number) >= from && (memory.published[n] as number) <= to);
+    }
+    if (condition.kind === 'value' && /^(sourceKey|mediaType|tags)$/.test(condition.field)) {
+      return this.#having(rows, [
+        SECTIONS[condition.field as 'tags'],
+        (name) => passes(memory.name(name), condition.test),
+      ]);
+    }
+    if (condition.kind === 'geo') {
+      const holds = (key?: string): boolean =>
+        key !== undefined && condition.scales.includes(placeIn(key).type) && isInside(placeIn(key), condition.shape);
+      return this.#having(
+        rows,
+        [SECTIONS.docGeo, (place) => holds(memory.place(place))],
+        [SECTIONS.entities, (key) => holds(placeOfEntity(memory.entity(key)))],
+        [SECTIONS.associations, (link) => matches({ association: memory.association(link) }, condition)],
+      );
+    }
+    if (condition.kind !== 'some' || needsStore(condition.where)) return undefined;
+    return condition.among === 'entities'
+      ? this.#having(rows, [SECTIONS.entities, (key) => matches({ entity: memory.entity(key) }, condition.where)])
+      : this.#having(rows, [
+          SECTIONS.associations,
+          (link) => matches({ association: memory.association(link) }, condition.where),
+        ]);
+  }
+
+  /** Spares the store the rows whose facts already rule out a condition on one entity or association. */
+  #likely(rows: Rows, condition: Condition): Rows {
+    if (condition.kind !== 'some') return rows;
+    const parts = condition.where.kind === 'and' ? condition.where.of.filter((each) => !needsStore(each)) : [];
+    return this.#byFacts(rows, { ...condition, where: { kind: 'and', of: parts } }) ?? rows;
+  }
+
+  /** The rows that have a number which passes its section's test. Each distinct number is tested once. */
+  #having(rows: Rows, ...tests: [Section, (number: number) => boolean][]): Rows {
+    this.memory.readFacts(rows);
+    const remembering = tests.map(([section, test]) => {
+      const known = new Map<number, boolean>();
+      return [
+        section,
+        (number: number): boolean => known.get(number) ?? (known.set(number, test(number)).get(number) as boolean),
+      ] as const;
+    });
+    return keep(rows, (n) => remembering.some(([section, test]) => this.memory.some(n, section, test)));
+  }
+
+  #byDocuments(rows: Rows, condition: Condition): Rows {
+    const kept: number[] = [];
+    for (const [n, document] of this.documents(rows)) if (matches({ document }, condition)) kept.push(n);
+    return new Int32Array(kept);
+  }
+
+  *documents(rows: Rows): Generator<[number, Document]> {
+    const select = this.connection
+      .statement<[number, string]>('SELECT n, entry FROM json_each(?) CROSS JOIN entries ON n = value')
+      .raw();
+    for (let at = 0; at < rows.length; at += DOCUMENTS_AT_ONCE) {
+      for (const [n, json] of select.all(asJson(rows.subarray(at, at + DOCUMENTS_AT_ONCE)))) {
+        const { document } = decodeEntry(json);
+        if (document) yield [n, document];
+      }
+    }
+  }
+}
+
+function needsStore(condition: Condition): boolean {
+  if ('of' in condition) return [condition.of].flat().some(needsStore);
+  return 'field' in condition && ONLY_IN_STORE.test(condition.field ?? '');
+}
+
+/** Roughly, so that stored documents are read for the fewest rows. */
+function costOf(condition: Condition): number {
+  if ('of' in condition) return Math.max(0, ...[condition.of].flat().map(costOf));
+  if (condition.kind === 'some') return needsStore(condition.where) ? 2 : 1;
+  return 'field' in condition && !/^(publishedDate|sourceKey|mediaType|tags)$/.test(condition.field ?? '') ? 2 : 0;
+}

@@ -1,0 +1,166 @@
+import { attributeOf } from '../access/attributes.js';
+import { Directory } from '../access/directory.js';
+import { parseShareText, type Share, sharesOfType, shareText } from '../access/shares.js';
+import type { Backends } from '../backends/ports.js';
+import { DIMENSIONS, dimensionOfType, type Json } from '../model/document.js';
+import { InvalidInput, WindrowError } from '../model/errors.js';
+import { parsePoint, scaleOf } from '../model/geo.js';
+import { javaRegex } from '../model/java-regex.js';
+import { LIMITS } from '../model/limits.js';
+import { isObject } from '../model/objects.js';
+import { finishesWithin } from '../model/watchdog.js';
+import { fold, splitIndex, words } from '../model/words.js';
+import type { Master } from './lens.js';
+import { anyOf, type Condition, hasEntity, NONE } from './plan.js';
+
+const SHARE_TYPE = 'infinite-entity-alias';
+const SETS_REMEMBERED = 20;
+
+interface Widening {
+  indexes: string[];
+  phrases: string[];
+}
+
+/** The manual aliases and discards that apply to one query. */
+export class Aliases {
+  /** By the stored index, a master's own included. */
+  readonly masters = new Map<string, Master>();
+  /** Stored indexes. */
+  readonly discards = new Set<string>();
+  readonly discardedDocuments: Condition = NONE;
+  readonly #listed = new Map<string, Widening>();
+  readonly #patterns: [RegExp, Widening][] = [];
+
+  /** Where the contents of shares disagree, a later one wins. */
+  constructor(contents: Json[] = []) {
+    const described = new Map<string, Master>();
+    const claims = new Map<string, string>();
+    for (const [key, entry] of contents.flatMap((content) => (isObject(content) ? Object.entries(content) : []))) {
+      if (!isObject(entry)) continue;
+      const own = { indexes: strings(entry.alias), phrases: strings(entry.linkdata) };
+      if (key.endsWith('/')) {
+        this.#addPattern(key.slice(0, -1), own);
+        continue;
+      }
+      const isSpecial = /^(DOCUMENT_)?DISCARD$/.test(key);
+      const name = isSpecial ? key : fold(key);
+      const known = this.#listed.get(name);
+      this.#listed.set(name, {
+        indexes: [...(known?.indexes ?? []), ...own.indexes.map(fold)],
+        phrases: [...(known?.phrases ?? []), ...own.phrases],
+      });
+      if (isSpecial || !name.includes('/')) continue;
+      described.set(name, masterOf(name, entry));
+      for (const alias of own.indexes) claims.set(fold(alias), name);
+    }
+    for (const [index, master] of described) this.masters.set(index, master);
+    for (const [alias, index] of claims) this.masters.set(alias, described.get(index) as Master);
+
+    const withAliases = (key: string): string[] =>
+      this.#listed.get(key)?.indexes.flatMap((index) => this.#withAliases(index)) ?? [];
+    for (const index of withAliases('DISCARD')) this.discards.add(index);
+    const phrases =
+      this.#listed
+        .get('DOCUMENT_DISCARD')
+        ?.phrases.map(words)
+        .filter(({ length }) => length > 0) ?? [];
+    this.discardedDocuments = anyOf(
+      hasEntity(withAliases('DOCUMENT_DISCARD')),
+      ...phrases.map((each): Condition => ({ kind: 'phrase', words: each })),
+    );
+  }
+
+  /** All that a query for an index is to find. */
+  widen(index: string): Widening {
+    let found: Widening | undefined;
+    const search = (): void => {
+      for (const [pattern, { indexes, phrases }] of this.#patterns) {
+        const groups = pattern.exec(index);
+        const filled = (template: string): string =>
+          template.replace(/\$(\d\d)/g, (_, group) => groups?.[Number(group)] ?? '');
+        if (groups) found ??= { indexes: [index, ...indexes.map(filled).map(fold)], phrases: phrases.map(filled) };
+      }
+    };
+    if (this.#patterns.length > 0 && !finishesWithin(LIMITS.regexMillis, search)) {
+      throw new InvalidInput(`an alias pattern passed the limit of ${LIMITS.regexMillis} ms`);
+    }
+    return found ?? { indexes: this.#withAliases(index), phrases: this.#listed.get(index)?.phrases ?? [] };
+  }
+
+  #withAliases(index: string): string[] {
+    const aliases = this.#listed.get(index)?.indexes.filter((alias) => this.masters.get(alias)?.index === index) ?? [];
+    return [...new Set([index, ...aliases])];
+  }
+
+  #addPattern(source: string, widening: Widening): void {
+    try {
+      this.#patterns.unshift([javaRegex(source, { whole: true, ignoreCase: true }), widening]);
+    } catch {
+      // One member's mistake must not fail everyone's queries.
+    }
+  }
+}
+
+function strings(value: Json | undefined): string[] {
+  return [value].flat().filter((item) => typeof item === 'string' && item !== '') as string[];
+}
+
+function masterOf(
+  index: string,
+  { disambiguated_name, type: given, dimension, geotag, ontology_type }: Record<string, Json>,
+): Master {
+  const type = typeof given === 'string' ? given : splitIndex(index).type;
+  const position = isObject(geotag) ? parsePoint(scalar(geotag.lat), scalar(geotag.lon)) : undefined;
+  return {
+    index,
+    disambiguated_name: typeof disambiguated_name === 'string' ? disambiguated_name : splitIndex(index).name,
+    type,
+    dimension: DIMENSIONS.find((known) => known === dimension) ?? dimensionOfType(type),
+    ...(position && { geotag: position, ontology_type: scaleOf(strings(ontology_type)[0]) }),
+  };
+}
+
+function scalar(value: Json | undefined): string {
+  return typeof value === 'object' ? '' : String(value);
+}
+
+/** By the blobs that they were made from. A share that changes gets a new blob, so none of these is ever stale. */
+const remembered = new Map<string, Aliases>();
+
+export async function loadAliases(
+  backends: Pick<Backends, 'catalog' | 'blobs'>,
+  communityIds: string[],
+): Promise<Aliases> {
+  const queried = ({ communities }: Share): Share['communities'] =>
+    communities.filter(({ _id }) => communityIds.includes(_id));
+  const candidates = (await sharesOfType(backends, SHARE_TYPE)).filter(
+    (share) => !share.mediaType && queried(share).length > 0,
+  );
+  const unendorsed = [
+    ...new Set(candidates.flatMap(queried).flatMap(({ _id, isEndorsed }) => (isEndorsed ? [] : _id))),
+  ];
+  const communities = await new Directory(backends.catalog).communities.items(unendorsed);
+  const strict = new Set(
+    communities.flatMap((item) => (item && attributeOf(item.value, 'requireEndorsement') ? item.key : [])),
+  );
+  const isPersonal = (share: Share): number => Number(share.communities.every(({ _id }) => _id === share.ownerId));
+  const shares = candidates
+    .filter((share) => queried(share).some(({ _id, isEndorsed }) => isEndorsed || !strict.has(_id)))
+    .sort((a, b) => isPersonal(a) - isPersonal(b) || a.modified - b.modified);
+
+  const key = shares.map(({ blob }) => blob).join();
+  const aliases =
+    remembered.get(key) ?? new Aliases(await Promise.all(shares.map((share) => contentOf(backends, share))));
+  if (remembered.size >= SETS_REMEMBERED) remembered.clear();
+  remembered.set(key, aliases);
+  return aliases;
+}
+
+async function contentOf(backends: Pick<Backends, 'catalog' | 'blobs'>, share: Share): Promise<Json> {
+  try {
+    return parseShareText(await shareText(backends, share));
+  } catch (error) {
+    if (error instanceof WindrowError) return null;
+    throw error;
+  }
+}

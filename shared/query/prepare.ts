@@ -1,0 +1,71 @@
+import type { Caller } from '../access/caller.js';
+import { readableShare } from '../access/projects.js';
+import { parseShareText, shareTable, shareText } from '../access/shares.js';
+import { entityIn } from '../backends/keys.js';
+import type { Backends } from '../backends/ports.js';
+import { termsIn } from '../backends/search-index.js';
+import { InvalidInput, NotFound } from '../model/errors.js';
+import { LIMITS } from '../model/limits.js';
+import { isObject } from '../model/objects.js';
+import { parseInput } from '../model/schema.js';
+import { fold } from '../model/words.js';
+import { Aliases, loadAliases } from './aliases.js';
+import { type ParsedQuery, parseQuery } from './parse/parse.js';
+import { type Query, querySchema } from './parse/schema.js';
+import { counting, hasEntity, oneOf } from './plan.js';
+
+export type QueryBackends = Pick<Backends, 'index' | 'documents' | 'catalog' | 'blobs'>;
+
+export interface Asker {
+  /** Whose shares `input.name` may name. Without one, as on the command line, it may name any. */
+  caller?: Caller;
+  /** A project's, which replace the query's `input`. */
+  sourceKeys?: string[];
+}
+
+/** Looks up all that a query refers to, which is shares and aliases, and plans it. */
+export async function prepareQuery(
+  backends: QueryBackends,
+  communityIds: string[],
+  input: unknown,
+  now: number,
+  { caller, sourceKeys }: Asker = {},
+): Promise<ParsedQuery & { query: Query }> {
+  let query = parseInput(querySchema, input).value;
+  if (query.input.name) query = await withNamedInput(backends, query, caller);
+  if (sourceKeys) query.input = parseInput(querySchema, { input: { sources: sourceKeys } }).value.input;
+  const aliases = query.expandAlias ? await loadAliases(backends, communityIds) : new Aliases();
+
+  // Parsing finds which entities' actual names are wanted. If any are, it is parsed again with them.
+  const wanted = new Set<string>();
+  function noteWanted(index: string): string[] {
+    wanted.add(index);
+    return [];
+  }
+  const parsed = parseQuery(query, communityIds, { now, aliases, actualNames: noteWanted });
+  if (wanted.size === 0) return { ...parsed, query };
+  const top = { field: 'entityKeys', size: LIMITS.aggregationEntries, where: oneOf('entities.index', [...wanted]) };
+  const recorded = termsIn(
+    await backends.index.search(counting(communityIds, hasEntity([...wanted]), { names: { top } })),
+    'names',
+  ).map(({ term }) => entityIn(term));
+  const actualNames = (index: string): string[] =>
+    recorded.flatMap((entity) => (entity.index === index ? fold(entity.actual_name) : []));
+  return { ...parseQuery(query, communityIds, { now, aliases, actualNames }), query };
+}
+
+async function withNamedInput(backends: QueryBackends, query: Query, caller?: Caller): Promise<Query> {
+  const id = query.input.name ?? '';
+  const share = await (caller ? readableShare(backends, caller, id) : shareTable(backends).get(id)).catch((error) =>
+    error instanceof NotFound ? undefined : Promise.reject(error),
+  );
+  if (!share || share.mediaType || !/^(dataset|query)$/.test(share.type)) {
+    throw new InvalidInput('input.name: must be the id of a share that you can read, of the type dataset or query');
+  }
+  const content = parseShareText(await shareText(backends, share));
+  if (share.type === 'query') return parseInput(querySchema, content).value;
+  return {
+    ...query,
+    input: parseInput(querySchema, { input: (isObject(content) && content.input) || content }).value.input,
+  };
+}
