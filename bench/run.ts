@@ -4,10 +4,12 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { benchHarvest } from './harvest.js';
 import { benchQuery } from './query.js';
+import { benchXpath } from './xpath.js';
 
 const BENCHMARKS = new Map<string, (folder: string, rows?: number) => boolean | Promise<boolean>>([
   ['harvest', (folder, rows = 200_000) => benchHarvest(folder, rows)],
   ['query', benchQuery],
+  ['xpath', (_, rows) => benchXpath(rows)],
 ]);
 
 const { positionals, values } = parseArgs({ allowPositionals: true, options: { rows: { type: 'string' } } });

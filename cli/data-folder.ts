@@ -29,7 +29,7 @@ export async function openDataFolder(folder: string): Promise<Connection> {
   };
 }
 
-function settingsFromEnvironment(): OperatorSettings {
+export function settingsFromEnvironment(): OperatorSettings {
   const input = parseJsonBytes(Buffer.from(process.env.WINDROW_SETTINGS || '{}'), 'WINDROW_SETTINGS');
   try {
     return parseSettings(input);

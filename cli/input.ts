@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { isLegacy } from '../shared/harvest/source/legacy.js';
 import type { Json } from '../shared/model/document.js';
 import { InvalidInput, messageOf } from '../shared/model/errors.js';
 import { parseJsonBytes } from '../shared/model/json.js';
@@ -27,10 +28,17 @@ export function readJsonFile(path: string): Json {
 export function definitionFrom(path: string | undefined, { source }: SourceOptions): Json {
   if (path !== undefined && source === undefined) return definitionFor(path);
   if (path === undefined && source !== undefined) return withAbsoluteUrls(readJsonFile(source), dirname(source));
-  throw new InvalidInput('give either a file or folder to read, or --source with a definition');
+  throw new InvalidInput('give either a file, folder or URL to read, or --source with a definition');
 }
 
 function definitionFor(path: string): Json {
+  if (/^(https?|feed):\/\//i.test(path)) {
+    const processingPipeline: Json[] = [
+      { web: { extraUrls: [{ url: path }] } },
+      { textEngine: { exitOnError: false } },
+    ];
+    return { title: path.replace(/^\w+:\/\/([^/@]*@)?|[?#].*/g, ''), mediaType: 'Web', processingPipeline };
+  }
   const isUrl = HAS_SCHEME.test(path);
   const stats = isUrl ? undefined : statSync(path, { throwIfNoEntry: false });
   if (!isUrl && !stats) throw new InvalidInput(`${path}: no such file or folder`);
@@ -42,8 +50,9 @@ function definitionFor(path: string): Json {
 /** A definition kept beside its data may name it by a relative path. */
 function withAbsoluteUrls(definition: Json, folder: string): Json {
   const elements = isObject(definition) ? definition.processingPipeline : undefined;
-  for (const element of Array.isArray(elements) ? elements : []) {
-    const file = isObject(element) ? element.file : undefined;
+  const isLegacyFile = isLegacy(definition) && /^file$/i.test(String(definition.extractType));
+  const files = [elements].flat().map((element) => (isObject(element) ? element.file : undefined));
+  for (const file of isLegacyFile ? [definition] : files) {
     if (isObject(file) && typeof file.url === 'string' && file.url !== '' && !HAS_SCHEME.test(file.url)) {
       file.url = pathToFileURL(resolve(folder, file.url)).href;
     }

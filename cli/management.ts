@@ -12,6 +12,9 @@ export function addSourceCommands(group: Command): void {
   reporting(group, 'save <file>', 'Save a definition, for the scheduler to harvest')
     .option('--community <id or name>', 'whose documents they are (default: the system community)')
     .action(async (file, options) => (await load()).save(file, options));
+  leaf(group, 'convert <file>', "Print a source in Infinit.e's legacy form as a pipeline").action(async (file) =>
+    (await load()).convert(file),
+  );
   reporting(group, 'list', "Show each source's status")
     .option('--community <id or name>', 'only its sources')
     .action(async (options) => (await load()).list(options));

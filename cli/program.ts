@@ -18,24 +18,30 @@ export function createProgram(): Command {
 
   function sourceCommand(name: string, description: string): Command {
     return command(name, description)
-      .argument('[path]', 'a CSV, JSON or XML file, or a folder of them, to read with no definition')
+      .argument('[path]', 'a file, a folder, or the URL of a feed or page, to read with no definition')
       .option('--source <file>', 'a source definition')
       .option('--print-source', 'only show the definition, to edit and use with --source')
       .option('--community <id or name>', 'whose documents they are (default: the system community)')
       .option('--json', 'print the result as JSON');
   }
 
-  sourceCommand('harvest', 'Save a source, and harvest its new and changed files')
+  sourceCommand('harvest', 'Save a source, and harvest what is new or changed')
     .option('--retry', 'also read the files that failed before')
     .option('--force', 'read every file again, as after a change to the definition')
     .addHelpText(
       'after',
-      examples('harvest ships.csv', 'harvest logs/ --print-source > logs.json', 'harvest --source logs.json'),
+      examples(
+        'harvest ships.csv',
+        'harvest https://example.com/news.rss',
+        'harvest logs/ --print-source > logs.json',
+        'harvest --source logs.json',
+      ),
     )
     .action(async (path, options) => (await import('./commands/harvest.js')).harvest(path, options));
 
   sourceCommand('test', 'Show the documents that a harvest would make, storing nothing')
     .option('--limit <n>', 'how many documents', wholeNumber(1, 10_000), 10)
+    .option('--trace', 'show what each element did to each document')
     .addHelpText('after', examples('test ships.csv', 'test --source logs.json --limit 3 --json'))
     .action(async (path, options) => (await import('./commands/test.js')).test(path, options));
 

@@ -3,7 +3,8 @@ import type { Source } from '../shared/access/sources.js';
 import type { Backends } from '../shared/backends/ports.js';
 import { Harvester } from '../shared/harvest/cycle/harvester.js';
 import { latestRuns } from '../shared/harvest/cycle/ledger.js';
-import { type RunReport, reportRun } from '../shared/harvest/cycle/runs.js';
+import { type RunReport, reportRun, startHarvest } from '../shared/harvest/cycle/runs.js';
+import { addTally } from '../shared/harvest/tally.js';
 import type { Connection } from './connection.js';
 import { reportProblems } from './problems.js';
 import { ProgressLine } from './progress.js';
@@ -14,8 +15,23 @@ const POLL_MILLIS = 1000;
 /** Gives the number of the run. */
 export type Start = (backends: Backends, sourceKey: string) => Promise<number>;
 
-/** Sees a run through, here or on a deployment's workers, and tells what went wrong. */
+/** Sees a run through, and any that `maxDocs_perCycle` makes follow it, and tells what went wrong. */
 export async function performRun(connection: Connection, source: Source, start: Start): Promise<RunReport> {
+  let report = await performOne(connection, source, start);
+  while (report.hasMore) {
+    const earlier = report;
+    report = await performOne(connection, source, startHarvest);
+    addTally(report, earlier);
+    const known = new Set(report.failures.map(({ url }) => url));
+    report.failures.push(...earlier.failures.filter(({ url }) => !known.has(url)));
+  }
+  reportProblems(report);
+  if (report.moreFailures > 0) complain('failed', `and ${report.moreFailures} more`);
+  return report;
+}
+
+/** Here, or on a deployment's workers. */
+async function performOne(connection: Connection, source: Source, start: Start): Promise<RunReport> {
   const local = connection.localWork(source.url);
   const { backends } = local ?? connection;
   const run = await start(backends, source.key);
@@ -30,10 +46,7 @@ export async function performRun(connection: Connection, source: Source, start: 
       if (latest?.number !== run || latest.finished) break;
     }
   }
-  const report = await reportRun(backends, source.key, run);
-  reportProblems(report);
-  if (report.moreFailures > 0) complain('failed', `and ${report.moreFailures} more`);
-  return report;
+  return reportRun(backends, source.key, run);
 }
 
 export function describeRun(report: RunReport, seconds: number): string[] {

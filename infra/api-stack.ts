@@ -58,6 +58,8 @@ export class ApiStack extends Stack {
       api.addRoutes({ path: `${knowledge}/{proxy+}`, integration });
       // Files are read from where their sources are, which the query function cannot reach.
       api.addRoutes({ path: `${knowledge}/document/file/{proxy+}`, integration: defaultIntegration });
+      // The gazetteer would weigh on every one of its cold starts.
+      api.addRoutes({ path: `${knowledge}/feature/geoSuggest/{proxy+}`, integration: defaultIntegration });
     }
     accept(api, {
       APIG4: "The functions check Windrow's own keys and logins, in the forms that Infinit.e's clients send.",

@@ -1,6 +1,6 @@
 import { createReadStream, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { getSource, listSources, type Source } from '../../shared/access/sources.js';
+import { checkTakesUploads, getSource, listSources, type Source } from '../../shared/access/sources.js';
 import { sourceViews } from '../../shared/api/views.js';
 import type { Backends } from '../../shared/backends/ports.js';
 import { failuresOf, runsOf } from '../../shared/harvest/cycle/history.js';
@@ -9,13 +9,14 @@ import { Uploads } from '../../shared/harvest/locations/uploads.js';
 import { approveSource } from '../../shared/harvest/source/approval.js';
 import { setSuspended } from '../../shared/harvest/source/cycle.js';
 import { deleteSource } from '../../shared/harvest/source/delete.js';
+import { inPipelineForm } from '../../shared/harvest/source/legacy.js';
 import { saveSource } from '../../shared/harvest/source/save.js';
 import { type SourceState, statesOf } from '../../shared/harvest/source/state.js';
 import type { Failure } from '../../shared/harvest/tally.js';
 import { isoSeconds } from '../../shared/model/dates.js';
 import { Conflict, InvalidInput } from '../../shared/model/errors.js';
 import type { Connection } from '../connection.js';
-import { definitionFrom } from '../input.js';
+import { definitionFrom, readJsonFile } from '../input.js';
 import { describeRun, performRun, type Start } from '../run-harvest.js';
 import { complain, print, printable, printJson, table } from '../terminal.js';
 import { type CommonOptions, withBackends } from '../with-backends.js';
@@ -36,6 +37,10 @@ export async function save(file: string, options: CommonOptions): Promise<void> 
   for (const warning of warnings) complain('warning', warning);
   if (options.json) printJson({ key: source.key, warnings });
   else print(`Saved ${printable(source.key)}`);
+}
+
+export function convert(file: string): void {
+  printJson(inPipelineForm(readJsonFile(file)));
 }
 
 export async function list(options: CommonOptions): Promise<void> {
@@ -119,6 +124,7 @@ export function upload(key: string, paths: string[], options: CommonOptions): Pr
   const missing = paths.find((path) => !statSync(path, { throwIfNoEntry: false })?.isFile());
   if (missing) throw new InvalidInput(`${missing}: is not a file`);
   return run(key, options, startHarvest, async (backends, source) => {
+    checkTakesUploads(source);
     for (const path of paths) {
       await new Uploads(backends, source).add(basename(path), async (blob) => {
         await backends.blobs.put(blob, createReadStream(path));

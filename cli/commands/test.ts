@@ -1,6 +1,9 @@
+import { FIRST_ADMIN } from '../../shared/access/directory.js';
 import { envelop } from '../../shared/api/envelope.js';
 import { sourceTestRoute, testAnswer } from '../../shared/api/routes/source-test.js';
-import { dryRun } from '../../shared/harvest/dry-run.js';
+import type { Backends } from '../../shared/backends/ports.js';
+import { type DryRun, dryRun } from '../../shared/harvest/dry-run.js';
+import { refersToStored } from '../../shared/harvest/source/from-shares.js';
 import { isoSeconds } from '../../shared/model/dates.js';
 import type { Document } from '../../shared/model/document.js';
 import { SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
@@ -11,6 +14,7 @@ import { type CommonOptions, withBackends } from '../with-backends.js';
 
 interface TestOptions extends CommonOptions, SourceOptions {
   limit: number;
+  trace?: boolean;
 }
 
 export async function test(path: string | undefined, options: TestOptions): Promise<void> {
@@ -18,15 +22,40 @@ export async function test(path: string | undefined, options: TestOptions): Prom
   if (options.printSource) return printJson(definition);
 
   const started = performance.now();
-  // Unless a community must be looked up, a dry run does not even make a data folder.
-  const communityId = options.community ? await withBackends(options, async (_, id) => id) : SYSTEM_COMMUNITY;
-  const result = await dryRun(definition, { communityId, limit: options.limit });
+  const run = async (communityId: string, backends?: Backends): Promise<DryRun> =>
+    dryRun(definition, {
+      source: { _id: 'none', communityId, authorId: FIRST_ADMIN },
+      installation: {
+        ...(backends?.installation ?? (await import('../data-folder.js')).settingsFromEnvironment()),
+        readsLocalFiles: true,
+      },
+      backends: backends && { ...backends, installation: { ...backends.installation, readsLocalFiles: true } },
+      limit: options.limit,
+    });
+  // Unless something must be looked up, a dry run does not even make a data folder.
+  const needsData = options.community || refersToStored(definition);
+  const result = await (needsData ? withBackends(options, (backends, id) => run(id, backends)) : run(SYSTEM_COMMUNITY));
   for (const warning of result.warnings) complain('warning', warning);
   reportProblems(result);
-  if (options.json) return printJson(envelop(sourceTestRoute.action, testAnswer(result, true), started));
+  if (options.json) return printJson(envelop(sourceTestRoute.action, testAnswer(result, true, options.trace), started));
 
-  for (const document of result.documents) print(...describe(document), '');
+  if (options.trace) for (const traced of result.trace) print(...describeTrace(traced), '');
+  else for (const document of result.documents) print(...describe(document), '');
   print(`${counted(result.documents.length, 'document')} shown, ${result.rejected} rejected. Nothing was stored.`);
+}
+
+function describeTrace({ url, result, elements }: DryRun['trace'][number]): string[] {
+  const lines = elements.flatMap(({ element, millis, changes, errors, printed, result: ending }) => {
+    const details = [
+      ...Object.entries(changes).map(([field, value]) => `${field} = ${JSON.stringify(value)}`),
+      ...printed.map((line) => `printed: ${line}`),
+      ...errors.map((line) => `error: ${line}`),
+    ];
+    if (!element.startsWith('processingPipeline') && details.length === 0) return [];
+    const heading = `  ${element.replace('processingPipeline', '')}${ending ? `: ${ending}` : ''} ${paint('dim', `${millis.toFixed(1)} ms`)}`;
+    return [heading, ...details.map((line) => `    ${clip(line, 3 * lineWidth())}`)];
+  });
+  return [paint('bold', `${clip(url, lineWidth())}: ${result}`), ...lines];
 }
 
 function describe(document: Document): string[] {

@@ -7,7 +7,27 @@ const CIPHER = 'aes-256-gcm';
 
 type KeySource = () => Promise<Uint8Array>;
 
-/** Encrypts every field named `password`, at any depth. */
+/** Of the entries of `httpFields` and `engineConfig`, those that are credentials. */
+const SECRET_ENTRY = /auth|cookie|key|token|secret|password/i;
+
+type Replacer = (this: unknown, name: string, value: Json) => Json;
+
+/** Calls `change` on each credential: a field named `password`, at any depth, or an entry that is named like one. */
+function eachSecret(definition: Json, change: (secret: Json, place: string) => Json): Json {
+  const parents = new Map<unknown, string>();
+  const replacer: Replacer = function (name, value) {
+    const parent = parents.get(this) ?? '';
+    const isEntry =
+      /^(httpFields|engineConfig|extractorOptions)$/.test(parent) && SECRET_ENTRY.test(name) && !name.includes('/');
+    if (name === 'password' || isEntry)
+      return change(value, JSON.stringify([parent, name, (this as JsonObject).username]));
+    if (isObject(value)) parents.set(value, name);
+    return value;
+  };
+  return JSON.parse(JSON.stringify(definition, replacer));
+}
+
+/** Encrypts every credential. */
 export function sealPasswords(definition: Json, secretKey: KeySource): Promise<Json> {
   return mapPasswords(definition, secretKey, (password, key) => {
     const nonce = randomBytes(12);
@@ -34,17 +54,18 @@ async function mapPasswords(
   secretKey: KeySource,
   change: (password: Json, key: Uint8Array) => Json,
 ): Promise<Json> {
-  const json = JSON.stringify(definition);
-  if (!json.includes('"password"')) return definition;
+  let count = 0;
+  eachSecret(definition, () => count++);
+  if (count === 0) return definition;
   const key = await secretKey();
-  return JSON.parse(JSON.stringify(definition, (name, value) => (name === 'password' ? change(value, key) : value)));
+  return eachSecret(definition, (secret) => change(secret, key));
 }
 
 /** What a password is read back as. */
 const HIDDEN = '********';
 
 export function hidePasswords(definition: Json): Json {
-  return JSON.parse(JSON.stringify(definition, (name, value) => (name === 'password' ? HIDDEN : value)));
+  return eachSecret(definition, () => HIDDEN);
 }
 
 /**
@@ -52,31 +73,20 @@ export function hidePasswords(definition: Json): Json {
  * the same user name and the same hosts, or an editor could have it sent to a server of their own.
  */
 export function restorePasswords(edited: Json, known: Json = null): Json {
-  const passwords = new Map<string, Json | undefined>();
-  const placeOf = (name: string, { username }: JsonObject): string => JSON.stringify([name, username]);
-  const hasPassword = (value: unknown): value is JsonObject => isObject(value) && value.password !== undefined;
-  if (hostsIn(edited) === hostsIn(known)) {
-    JSON.stringify(known, (name, value) => {
-      if (hasPassword(value)) passwords.set(placeOf(name, value), value.password);
-      return value;
-    });
-  }
-  return JSON.parse(
-    JSON.stringify(edited, (name, value) => {
-      if (!hasPassword(value) || value.password !== HIDDEN) return value;
-      const password = passwords.get(placeOf(name, value));
-      if (password !== undefined) return { ...value, password };
-      throw new InvalidInput(
-        `${name}.password: give it again, since it is not kept when the user name or a host changes`,
-      );
-    }),
-  );
+  const secrets = new Map<string, Json>();
+  if (hostsIn(edited) === hostsIn(known)) eachSecret(known, (secret, place) => secrets.set(place, secret).size);
+  return eachSecret(edited, (secret, place) => {
+    const restored = secret === HIDDEN ? secrets.get(place) : secret;
+    if (restored !== undefined) return restored;
+    const path = JSON.parse(place).slice(0, 2).join('.');
+    throw new InvalidInput(`${path}: give it again, since it is not kept when the user name or a host changes`);
+  });
 }
 
 function hostsIn(definition: Json): string {
   const hosts = new Set<string>();
-  JSON.stringify(isObject(definition) ? definition.processingPipeline : null, (name, value) => {
-    if (/^(url|hostname|port|proxyOverride)$/.test(name))
+  JSON.stringify(isObject(definition) ? (definition.processingPipeline ?? definition) : null, (name, value) => {
+    if (typeof value !== 'object' && (/^(url|hostname|port|proxyOverride)$/.test(name) || /^https?:\/\//i.test(value)))
       hosts.add(/^[^/]*(\/\/[^/]*)?/.exec(String(value))?.[0] ?? '');
     return value;
   });

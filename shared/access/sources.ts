@@ -1,7 +1,7 @@
 import type { Backends } from '../backends/ports.js';
 import { Table } from '../backends/table.js';
 import type { Json } from '../model/document.js';
-import { NotFound } from '../model/errors.js';
+import { Conflict, NotFound } from '../model/errors.js';
 import { isId } from '../model/ids.js';
 import { FIRST_ADMIN } from './directory.js';
 
@@ -18,6 +18,12 @@ export interface Source {
   fingerprint: string;
   /** Absent if it came from the command line. */
   ownerId?: string;
+  /** Who last changed its pipeline, and whose shares it may quote. Absent means the owner. */
+  authorId?: string;
+  /** Absent means `File`. */
+  extractType?: 'File' | 'Feed' | 'Database';
+  /** How many days its documents are kept, and how many of them. */
+  retention?: { days?: number; most?: number };
   /** Its pipeline was last changed by someone who is not an admin. */
   isUntrusted?: boolean;
   /** It awaits a moderator, and is not harvested. */
@@ -50,6 +56,18 @@ export async function getSource(backends: HasCatalog, keyOrId: string): Promise<
 
 export function noSuchSource(keyOrId: string): Error {
   return new NotFound(`no source has the key or id ${JSON.stringify(keyOrId.slice(0, 200))}`);
+}
+
+export function hasFiles({ extractType = 'File' }: Source): boolean {
+  return extractType === 'File';
+}
+
+export function checkTakesUploads(source: Source): void {
+  if (!hasFiles(source)) throw new Conflict('only a file source takes uploads');
+}
+
+export function authorOf(source: Source): string {
+  return source.authorId ?? ownerOf(source);
 }
 
 export function ownerOf({ ownerId = FIRST_ADMIN }: Source): string {

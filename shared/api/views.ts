@@ -25,7 +25,8 @@ const STRIPPED =
   `_id key title description url author tags mediaType extractType isPublic isApproved ownerId communityIds
   created modified harvest searchCycle_secs maxDocs distributionFactor duplicateExistingUrls`.split(/\s+/);
 
-const CREDENTIALS = /^(username|password|domain|authentication|httpFields|proxyOverride)$/;
+const CREDENTIALS =
+  /^(username|password|domain|authentication|httpFields|proxyOverride|engineConfig|extractorOptions)$/;
 
 function datesOf({ created, modified = created }: { created?: number; modified?: number }): object {
   return { created: created && formatDate(created), modified: modified && formatDate(modified) };
@@ -153,7 +154,7 @@ export async function sourceViews(
         ...datesOf(source),
         ownerId: ownerOf(source),
         communityIds: [communityId],
-        extractType: 'File',
+        extractType: source.extractType ?? 'File',
       },
       isPublic: isTrue(definition.isPublic),
       isApproved: !isPending,

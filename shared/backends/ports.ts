@@ -1,5 +1,6 @@
 import type { Document } from '../model/document.js';
 import type { Installation } from '../model/installation.js';
+import type { Unindexed } from '../model/unindexed.js';
 import type { SearchIndex } from './search-index.js';
 
 /** Everything that the core needs from the outside. Every call is safe to repeat. */
@@ -63,6 +64,7 @@ export interface Entry {
   document?: Document;
   /** In place of a document: the file that deleted it. */
   deletedBy?: string;
+  unindexed?: Unindexed;
 }
 
 /** The record of truth. */

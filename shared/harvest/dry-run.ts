@@ -1,23 +1,21 @@
-import type { DocumentStore } from '../backends/ports.js';
-import type { Document } from '../model/document.js';
+import type { Document, Json } from '../model/document.js';
 import { MalformedFile, UnreadableFile } from '../model/errors.js';
+import type { Job, TraceEntry } from '../pipeline/outcome.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
-import { type Extraction, extract } from './extract.js';
-import type { FileInfo, Location } from './locations/location.js';
-import { openLocation } from './locations/open.js';
-import { compileSource } from './source/compile.js';
-import { deriveKey } from './source/key.js';
+import { type Extractor, polledFile, type Reading } from './extractor.js';
+import type { FileInfo } from './locations/location.js';
+import { openSource, type Setting } from './source/open.js';
 import { type Failure, type Message, note } from './tally.js';
 
-export interface DryRunOptions {
-  communityId: string;
+/** Rejected and failed documents are traced too, up to this many in all. */
+const MOST_TRACES = 200;
+
+export interface DryRunOptions extends Omit<Setting, 'test'> {
   limit: number;
   /** Epoch milliseconds, after which it returns what it has. */
   deadline?: number;
-  /** Records that this store already holds are passed over. */
-  skipStoredIn?: DocumentStore;
-  /** In place of the definition's own location. */
-  location?: Location;
+  /** Passes over the records that are already stored. */
+  skipsStored?: boolean;
 }
 
 export interface DryRun {
@@ -28,65 +26,95 @@ export interface DryRun {
   warnings: string[];
   messages: Message[];
   failures: Failure[];
-  /** The source's root could not be listed. */
+  /** The source's root could not be read. */
   unreachable: boolean;
+  trace: { url: string; result: string; elements: TraceEntry[] }[];
 }
 
 /** Makes a definition's first documents. Nothing is stored, renamed or deleted. */
-export async function dryRun(input: unknown, options: DryRunOptions): Promise<DryRun> {
-  const result: DryRun = { documents: [], rejected: 0, warnings: [], messages: [], failures: [], unreachable: false };
-  const { definition, pipeline, warnings } = await compileSource(input, (message, url) => note(result, message, url));
-  result.warnings = warnings;
-  const location = options.location ?? openLocation(definition.file);
-  if (!location) return result;
-  const from: Extraction = {
-    definition,
-    location,
-    communityId: options.communityId,
-    sourceKey: definition.key ?? deriveKey(definition.file.url),
+export async function dryRun(input: Json, options: DryRunOptions): Promise<DryRun> {
+  const result: DryRun = {
+    documents: [],
+    rejected: 0,
+    warnings: [],
+    messages: [],
+    failures: [],
+    unreachable: false,
+    trace: [],
   };
+  const { deadline } = options;
+  const { definition, pipeline, extractor, warnings } = await openSource(
+    input,
+    { ...options, test: { deadline } },
+    (message, url) => note(result, message, url),
+  );
+  result.warnings = warnings;
+  if (!extractor) return result;
+  const trial = new Trial(extractor, pipeline, options, result);
   try {
-    for await (const found of from.location.list()) {
-      if (!('reason' in found)) await tryFile(found, from, pipeline, options, result);
+    if (!extractor.location) await trial.read(polledFile(definition.url));
+    for await (const found of extractor.location?.list() ?? []) {
+      if (!('reason' in found)) await trial.read(found).catch((error) => trial.fail(found.url, error));
       else if (found.isFailure) result.failures.push({ url: found.url, reason: found.reason });
       else note(result, found.reason, found.url);
-      if (isEnough(result, options)) break;
+      if (trial.isOver()) break;
     }
   } catch (error) {
-    if (!(error instanceof UnreadableFile)) throw error;
-    result.failures.push({ url: definition.file.url, reason: error.message });
+    trial.fail(definition.url, error);
     result.unreachable = true;
   }
-  if (Date.now() > (options.deadline ?? Infinity)) note(result, 'stopped at the time limit for a test');
+  if (Date.now() > (deadline ?? Infinity)) note(result, 'stopped at the time limit for a test');
   return result;
 }
 
-function isEnough({ documents }: DryRun, { limit, deadline = Infinity }: DryRunOptions): boolean {
-  return documents.length >= limit || Date.now() > deadline;
-}
+class Trial {
+  constructor(
+    private readonly extractor: Extractor,
+    private readonly pipeline: Pipeline,
+    private readonly options: DryRunOptions,
+    private readonly result: DryRun,
+  ) {}
 
-async function tryFile(
-  file: FileInfo,
-  from: Extraction,
-  pipeline: Pipeline,
-  options: DryRunOptions,
-  result: DryRun,
-): Promise<void> {
-  try {
-    for await (const records of extract(from, file, { warn: (message) => note(result, message, file.url) })) {
-      const stored = await options.skipStoredIn?.get(records.map(({ document }) => document._id));
-      for (const { document } of records) {
-        if (stored?.get(document._id)?.document) continue;
-        const [outcome] = await pipeline.run([{ document }]);
-        if (outcome?.kind === 'kept') result.documents.push(outcome.document);
-        else if (outcome?.kind === 'failed') result.failures.push({ url: document.url, reason: outcome.reason });
-        else result.rejected++;
-        if (isEnough(result, options)) return;
-      }
-      if (isEnough(result, options)) return;
-    }
-  } catch (error) {
+  isOver(): boolean {
+    return this.result.documents.length >= this.options.limit || Date.now() > (this.options.deadline ?? Infinity);
+  }
+
+  fail(url: string, error: unknown): void {
     if (!(error instanceof MalformedFile || error instanceof UnreadableFile)) throw error;
-    result.failures.push({ url: file.url, reason: error.message });
+    if (!this.result.failures.some((known) => known.url === url))
+      this.result.failures.push({ url, reason: error.message });
+  }
+
+  async read(file: FileInfo): Promise<void> {
+    const { result, options } = this;
+    const reading: Reading = {
+      deadline: options.deadline,
+      warn: (message, url = file.url) => note(result, message, url),
+      fail: async (failure) => void result.failures.push(failure),
+    };
+    for await (const records of this.extractor.read(file, reading)) {
+      await this.#try(records);
+      if (this.isOver()) return;
+    }
+  }
+
+  async #try(jobs: Job[]): Promise<void> {
+    const { result, options } = this;
+    const stored = options.skipsStored
+      ? await options.backends?.documents.get(jobs.map(({ document }) => document._id))
+      : undefined;
+    for (const job of jobs) {
+      const { _id, url } = job.document;
+      if (this.isOver()) return;
+      const [outcome] = stored?.get(_id)?.document ? [] : await this.pipeline.run([job]);
+      if (!outcome) continue;
+      const { kind, trace: elements = [], children = [] } = outcome;
+      for (const line of elements.flatMap(({ printed }) => printed)) note(result, `printed: ${line}`, url);
+      if (result.trace.length < MOST_TRACES) result.trace.push({ url, result: kind, elements });
+      if (kind === 'kept') result.documents.push(outcome.document);
+      else if (kind === 'rejected') result.rejected++;
+      if (kind === 'failed') result.failures.push({ url, reason: outcome.reason });
+      else await this.#try(children);
+    }
   }
 }

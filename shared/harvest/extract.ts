@@ -1,39 +1,26 @@
 import { hash } from 'node:crypto';
-import type { Shard } from '../backends/ports.js';
 import type { Document, Json } from '../model/document.js';
 import { documentId, shardOf } from '../model/ids.js';
+import type { Extracted, Owner, Reading } from './extractor.js';
 import type { FileInfo, Location } from './locations/location.js';
+import type { FileSettings } from './locations/settings.js';
 import { Occurrences } from './occurrences.js';
 import { openRecords } from './readers/formats.js';
 import type { FileRecord } from './readers/reader.js';
-import type { Definition } from './source/definition.js';
 
-/** Where a source's documents come from, and whose they are. */
-export interface Extraction {
-  definition: Definition;
+export interface FileSetup {
+  settings: FileSettings;
   location: Location;
-  communityId: string;
-  sourceKey: string;
+  owner: Owner;
 }
 
-export interface Extracted {
-  /** The record's place in its file, from 1. */
-  number: number;
-  document: Document;
-}
-
-export interface Reading {
-  /** Records already dealt with. They are read again, since URLs depend on the records before. */
-  skip?: number;
-  /** Only this share of the records, chosen by URL, so that records with one URL stay in order. */
-  shard?: Shard;
-  warn(message: string): void;
-  onBytes?(read: number): void;
-}
-
-/** Streams a file's records as documents that are ready for the pipeline. */
-export async function* extract(from: Extraction, file: FileInfo, reading: Reading): AsyncGenerator<Extracted[]> {
-  const { definition, location, communityId, sourceKey } = from;
+/** Streams a file's records. Those to skip are read too, since URLs depend on the records before. */
+export async function* extract(
+  { settings, location, owner }: FileSetup,
+  file: FileInfo,
+  reading: Reading,
+): AsyncGenerator<Extracted[]> {
+  const { communityId, sourceKey, source, mediaType } = owner;
   async function* open(): AsyncGenerator<Uint8Array> {
     let read = 0;
     for await (const bytes of location.open(file.url)) {
@@ -42,12 +29,12 @@ export async function* extract(from: Extraction, file: FileInfo, reading: Readin
       yield bytes;
     }
   }
-  const { extension, records } = await openRecords({ name: file.name, open }, definition.file, reading.warn);
+  const { extension, records } = await openRecords({ name: file.name, open }, settings, reading.warn);
   const occurrences = new Occurrences(file.size / 4);
   const fileTime = Math.floor(file.modified / 1000) * 1000;
 
   function urlOf({ key, metadata }: FileRecord, number: number): string {
-    if (key) return (definition.file.XmlSourceName + key).toWellFormed();
+    if (key) return (settings.XmlSourceName + key).toWellFormed();
     if (!metadata) return `${file.url}/${number}.${extension}`;
     const digest = hash('md5', canonicalJson(metadata));
     const occurrence = occurrences.count(digest);
@@ -61,8 +48,8 @@ export async function* extract(from: Extraction, file: FileInfo, reading: Readin
       sourceKey,
       url,
       sourceUrl: file.url,
-      source: definition.title,
-      mediaType: definition.mediaType,
+      source,
+      mediaType,
       title: record.title ?? file.name,
       description: record.description,
       fullText: record.fullText,

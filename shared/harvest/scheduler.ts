@@ -56,6 +56,6 @@ export function isHarvestable(source: Source, status: Status | undefined, now = 
 
 function dueTime({ definition }: Source, status?: Status): number {
   const cycle = cycleOf(definition);
-  if (status?.harvested === undefined || cycle === 0) return 0;
+  if (status?.harvested === undefined || cycle === 0 || status.outcome === 'success_iteration') return 0;
   return status.harvested + (cycle === undefined ? USUAL_CYCLE_MILLIS : cycle * 1000);
 }

@@ -1,5 +1,6 @@
 import { Directory } from '../access/directory.js';
 import type { Document } from '../model/document.js';
+import { indexedPart } from '../model/unindexed.js';
 import { compareText } from '../model/words.js';
 import { counting } from '../query/plan.js';
 import { type AssociationFeature, type EntityFeature, type Feature, featureBlob, publishFeatures } from './features.js';
@@ -20,7 +21,7 @@ export const recount: JobKind<Feature> = {
 
   async map({ backends }, shard, after, { emit, count }) {
     const { items, next } = await backends.documents.scan(after, shard);
-    for (const { document } of items) {
+    for (const document of items.map(indexedPart)) {
       if (!document) continue;
       count('documents');
       for (const [key, feature] of featuresOf(document)) emit(key, feature);

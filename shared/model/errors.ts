@@ -45,6 +45,9 @@ export class MalformedFile extends WindrowError {
 /** A file or folder that cannot be opened, or is of a kind with no reader. The next harvest tries it again. */
 export class UnreadableFile extends WindrowError {}
 
+/** A page, feed or database that could not be had. Its message says what came back instead. */
+export class FetchFailed extends UnreadableFile {}
+
 /** A service did not answer. Nothing is wrong with the input, and trying again later may help. */
 export class Unavailable extends WindrowError {}
 

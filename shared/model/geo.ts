@@ -47,3 +47,14 @@ export function isInside(point: Point, shape: Shape): boolean {
   const { min, max } = shape;
   return point.lat >= min.lat && point.lat <= max.lat && point.lon >= min.lon && point.lon <= max.lon;
 }
+
+/** Right across the 180° meridian too. */
+export function middleOf(points: Point[]): Point | undefined {
+  if (points.length === 0) return undefined;
+  const origin = points[0]?.lon ?? 0;
+  const wrapped = (degrees: number): number => ((degrees + 540) % 360) - 180;
+  const mean = (of: (point: Point) => number): number =>
+    points.reduce((sum, point) => sum + of(point), 0) / points.length;
+  const lon = wrapped(origin + mean((point) => wrapped(point.lon - origin)));
+  return { lat: Number(mean(({ lat }) => lat).toFixed(4)), lon: Number(lon.toFixed(4)) };
+}

@@ -1,6 +1,11 @@
 import { z } from 'zod';
 import { fields, flag, listOf, numeric, parseStrictly, text } from './schema.js';
 
+export const proxyUrl = text.refine(
+  (url) => /^direct$/i.test(url) || (/^(https?|socks[45]?):\/\//i.test(url) && URL.canParse(url)),
+  'must be direct, http://host:port or socks://host:port',
+);
+
 /** What an operator may set, in a deployment's settings or, embedded, in `WINDROW_SETTINGS`. */
 export const operatorFields = {
   weeklyRecount: flag.default(true),
@@ -8,6 +13,10 @@ export const operatorFields = {
   legacyStatus: flag.default(false),
   allowedOrigins: listOf(text.refine(isOrigin, 'must be an origin, such as https://app.example.com')).default([]),
   mailFrom: z.email().optional(),
+  allowedHosts: listOf(text).default([]),
+  proxy: proxyUrl.optional(),
+  fetchSeconds: numeric(z.number().positive().max(30)).default(30),
+  fetchPauseMillis: numeric(z.number().min(0)).default(1000),
 };
 
 function isOrigin(url: string): boolean {

@@ -27,6 +27,25 @@ export const LIMITS = {
   scriptStackBytes: 128 * 1024,
   documentMillis: 30_000,
   regexMillis: 1000,
+  /** Of one regex or XPath in a pipeline, or of a script inside a built-in function. */
+  searchMillis: 3000,
+  /** Documents that splitters make of one record. */
+  children: 10_000,
+  /** Of one lookup table, as JSON. */
+  lookupChars: 32 * MiB,
+  /** Of a page from which the main text is to be picked. */
+  articleChars: 2 * MiB,
+  /** Of a fetched reply, once decompressed. */
+  fetchBytes: 64 * MiB,
+  redirects: 10,
+  /** The longest `Retry-After` or pause that is waited out. */
+  waitMillis: 20_000,
+  /** Of the feeds and listing pages of one cycle: the time to read them, their items, and those items' text. */
+  listingMillis: 600_000,
+  listingItems: 100_000,
+  listingChars: 128 * MiB,
+  /** For a database's next row. */
+  databaseMillis: 600_000,
   queryClauses: 250,
   queryNesting: 20,
   /** Words that may come between those of a `"phrase"~N`. */

@@ -1,7 +1,8 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { z } from 'zod';
-import { InvalidInput, NOT_SUPPORTED } from './errors.js';
+import { InvalidInput, messageOf, NOT_SUPPORTED } from './errors.js';
 import { parseDecimal } from './geo.js';
+import { javaRegex, type RegexOptions } from './java-regex.js';
 import { LIMITS } from './limits.js';
 import { isObject, nestsDeeperThan } from './objects.js';
 
@@ -25,6 +26,23 @@ export const flag = z.preprocess((value) => {
 /** A list, or one item that stands for a list of one. */
 export function listOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {
   return z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(item));
+}
+
+/** One of some words, in any case. */
+export function keyword<const Word extends string>(...words: Word[]): z.ZodType<Word> {
+  return z.preprocess((value) => (typeof value === 'string' ? value.toLowerCase() : value), z.enum(words)) as never;
+}
+
+/** A regex in Java's dialect. An empty one counts as absent. */
+export function pattern(options: RegexOptions): z.ZodType<RegExp | undefined> {
+  return text.transform((source, context) => {
+    try {
+      return source === '' ? undefined : javaRegex(source, options);
+    } catch (error) {
+      context.addIssue(messageOf(error));
+      return z.NEVER;
+    }
+  });
 }
 
 /** A field that Infinit.e had and Windrow lacks. Ignoring it would give a wrong result, so it is refused. */

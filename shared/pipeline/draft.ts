@@ -1,5 +1,7 @@
 import type { Document, Entity, Json } from '../model/document.js';
-import type { Job, Outcome } from './outcome.js';
+import { own, setOwn } from '../model/objects.js';
+import type { Unindexed } from '../model/unindexed.js';
+import type { Job, Outcome, TraceEntry, Verdict } from './outcome.js';
 
 /** One value of an `iterateOver`, and its place in the array that held it. */
 export interface Item {
@@ -16,17 +18,55 @@ export class Draft {
   /** Held back until the document is done, since it may have to start again. */
   readonly messages: string[] = [];
   /** What `$SETPATH` has set. */
-  readonly labels: string[] = [];
+  readonly labels: string[];
+  /** What scripts have printed since the trace last looked. */
+  readonly printed: string[] = [];
+  readonly trace?: TraceEntry[];
+  readonly children: Job[] = [];
+  /** Metadata fields that are not to be stored. */
+  transient?: Set<string>;
+  unindexed?: Unindexed;
+  /** The stage to run next, and the first one after the present element. */
+  next: number;
+  elementEnd = 0;
   /** To run after the last element. */
   readonly retries: (() => void)[] = [];
   /** How many scripts a cap has stopped. */
   capsHit = 0;
   /** Skips the remaining elements. */
-  verdict?: Outcome;
+  verdict?: Verdict;
 
-  constructor({ document, previous }: Job) {
-    this.document = { ...document };
-    this.previous = previous;
+  constructor(
+    readonly job: Job,
+    isTraced = false,
+  ) {
+    this.document = { ...job.document };
+    this.previous = job.previous;
+    this.labels = job.joins ? [...job.joins.labels] : [];
+    this.next = job.joins?.at ?? 0;
+    if (isTraced) this.trace = [];
+  }
+
+  outcome(): Outcome {
+    const { verdict, document, unindexed, children, trace } = this;
+    const outcome: Outcome =
+      verdict && verdict.kind !== 'kept' ? { ...verdict } : { kind: 'kept', document, unindexed };
+    if (children.length > 0) outcome.children = children;
+    if (trace) outcome.trace = trace;
+    return outcome;
+  }
+
+  metadata(name: string): Json[] | undefined {
+    return own(this.document.metadata ?? {}, name);
+  }
+
+  /** A field with no values is removed. */
+  setMetadata(name: string, values: Json[]): void {
+    if (values.length === 0 && !this.metadata(name)) return;
+    const metadata = { ...this.document.metadata };
+    if (values.length > 0) setOwn(metadata, name, values);
+    else delete metadata[name];
+    this.document.metadata = Object.keys(metadata).length > 0 ? metadata : undefined;
   }
 
   /** A new map, which the caller may change. */
@@ -42,4 +82,8 @@ export class Draft {
   }
 }
 
-export type Step = (draft: Draft) => void;
+/** Work that the document waits for before its next step. It runs outside the watchdog, so it must limit itself. */
+export type Wait = () => Promise<void>;
+
+// biome-ignore lint/suspicious/noConfusingVoidType: most steps return nothing
+export type Step = (draft: Draft) => Wait | void;

@@ -1,9 +1,12 @@
 import { InvalidInput } from '../model/errors.js';
 import { compileCriteria } from './criteria.js';
 import { ELEMENT_KINDS, type ElementKind, type PipelineElement } from './definition.js';
-import type { Step } from './draft.js';
+import type { Draft, Step } from './draft.js';
+import { compileLinks, type LinkFinder } from './elements/links.js';
+import { compileIndexing } from './elements/search-index.js';
 import type { Job, Log, Outcome } from './outcome.js';
-import { Runner } from './runner.js';
+import type { Outside } from './outside.js';
+import { Runner, type Stage } from './runner.js';
 import { Scripts } from './script/scripts.js';
 import { type Compilation, Site } from './site.js';
 
@@ -11,6 +14,8 @@ export interface Pipeline {
   warnings: string[];
   /** One outcome a job, in order. Once `stopAfterMillis` has passed it may give only the first few, but one at least. */
   run(jobs: Job[], stopAfterMillis?: number): Promise<Outcome[]>;
+  /** Present if there is a `links` element with a script. */
+  findLinks?: LinkFinder;
 }
 
 export interface SourceTags {
@@ -18,42 +23,67 @@ export interface SourceTags {
   appendTagsToDocs?: boolean;
 }
 
+export interface PipelineOptions {
+  log: Log;
+  /** Without it, the pipeline is only checked: nothing is fetched or loaded. */
+  outside?: Outside;
+  /** Outcomes have a trace, and what scripts print is kept. */
+  isTest?: boolean;
+}
+
 /** Throws `InvalidInput`, with a line for each fault, unless every element and script compiles. */
-export async function compilePipeline(elements: PipelineElement[], source: SourceTags, log: Log): Promise<Pipeline> {
-  const compilation: Compilation = { scripts: new Scripts(), faults: [], warnings: [] };
+export async function compilePipeline(
+  elements: PipelineElement[],
+  source: SourceTags,
+  { log, outside, isTest }: PipelineOptions,
+): Promise<Pipeline> {
+  const compilation: Compilation = { scripts: new Scripts(), faults: [], warnings: [], outside, log };
   const { scripts, faults, warnings } = compilation;
   const site = new Site(compilation, 'processingPipeline');
-  const steps = [
-    ...sourceTagger(elements, source),
-    ...elements.flatMap((element, at) => compileElement(element, site.at(at))),
-  ];
+  const stages = sourceTagger(elements, source);
+  for (const [at, element] of elements.entries())
+    stages.push(...(await compileElement(element, site.at(at), stages.length)));
+
+  const index = compileIndexing(elements, site);
+  const last = { path: 'after the last element', step: (draft: Draft) => finish(draft, index), end: 0 };
+  const linksAt = elements.findLastIndex(({ links }) => links?.script);
+  const findLinks = await compileLinks(elements[linksAt]?.links, site.at(linksAt).at('links'));
+
   faults.push(...(await scripts.compile(log)));
   if (faults.length > 0) throw new InvalidInput(faults.join('\n'));
-  const runner = new Runner(steps, scripts, log);
-  return { warnings, run: (jobs, stopAfterMillis) => runner.run(jobs, stopAfterMillis) };
+  const runner = new Runner(stages, last, scripts, log, isTest);
+  return { warnings, findLinks, run: (jobs, stopAfterMillis) => runner.run(jobs, stopAfterMillis) };
 }
 
-function compileElement(element: PipelineElement, site: Site): Step[] {
-  const steps = Object.entries<ElementKind<unknown>>(ELEMENT_KINDS).flatMap(([name, kind]) => {
+async function compileElement(element: PipelineElement, site: Site, first: number): Promise<Stage[]> {
+  const parts: Omit<Stage, 'end'>[] = [];
+  for (const [name, kind] of Object.entries<ElementKind<unknown>>(ELEMENT_KINDS)) {
     const config = element[name as keyof typeof ELEMENT_KINDS];
-    return (config !== undefined && kind.compile(config, site.at(name))) || [];
-  });
-  if (!element.criteria) return steps;
-  const passes = compileCriteria(element.criteria, site.at('criteria'));
-  return [
-    (draft) => {
-      if (passes(draft)) for (const step of steps) step(draft);
-    },
-  ];
+    const steps = config === undefined ? [] : [(await kind.compile(config, site.at(name))) ?? []].flat();
+    parts.push(...steps.map((step) => ({ path: site.at(name).path, step })));
+  }
+  if (element.criteria) {
+    const passes = compileCriteria(element.criteria, site.at('criteria'));
+    const step: Step = (draft) => {
+      if (!passes(draft)) draft.next = draft.elementEnd;
+    };
+    parts.unshift({ path: site.at('criteria').path, step });
+  }
+  return parts.map((part) => ({ ...part, end: first + parts.length }));
 }
 
-function sourceTagger(elements: PipelineElement[], source: SourceTags): Step[] {
+function sourceTagger(elements: PipelineElement[], source: SourceTags): Stage[] {
   const settings = [source, ...elements.map(({ docMetadata }) => docMetadata)].map((part) => part?.appendTagsToDocs);
   const tags = [...new Set(source.tags)];
   if (tags.length === 0 || settings.findLast((setting) => setting !== undefined) === false) return [];
-  return [
-    ({ document }) => {
-      document.tags = tags;
-    },
-  ];
+  const step: Step = ({ document }) => {
+    document.tags = tags;
+  };
+  return [{ path: 'tags', step, end: 1 }];
+}
+
+function finish(draft: Draft, index?: Step): void {
+  for (const retry of draft.retries) retry();
+  for (const name of draft.transient ?? []) draft.setMetadata(name, []);
+  index?.(draft);
 }

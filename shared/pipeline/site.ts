@@ -1,15 +1,22 @@
+import { InvalidInput } from '../model/errors.js';
+import type { Draft } from './draft.js';
+import type { Log } from './outcome.js';
+import type { Outside } from './outside.js';
 import type { Script, ScriptForm, Scripts } from './script/scripts.js';
 
 export interface Compilation {
   scripts: Scripts;
   faults: string[];
   warnings: string[];
+  /** Absent if the pipeline is only being checked. */
+  outside?: Outside;
+  log: Log;
 }
 
 /** A place in a definition that is being compiled, such as `processingPipeline[2].entities[0].type`. */
 export class Site {
   constructor(
-    private readonly compilation: Compilation,
+    readonly compilation: Compilation,
     readonly path: string,
   ) {}
 
@@ -25,7 +32,22 @@ export class Site {
     this.compilation.warnings.push(`${this.path}: ${message}`);
   }
 
+  /** Refuses whatever `compile` finds invalid. */
+  attempt<T>(compile: () => T): T | undefined {
+    try {
+      return compile();
+    } catch (error) {
+      if (!(error instanceof InvalidInput)) throw error;
+      return void this.refuse(error.message);
+    }
+  }
+
   script(form: ScriptForm, code: string): Script {
     return this.compilation.scripts.add({ path: this.path, form, code });
+  }
+
+  /** Runs a user's regex or XPath. If it is too slow, or throws `InvalidInput`, that is logged and costs this one value. */
+  guard<T>(draft: Draft, search: () => T): T | undefined {
+    return this.compilation.scripts.guard(this.path, draft, search);
   }
 }

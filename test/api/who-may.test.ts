@@ -29,6 +29,7 @@ const ROWS = [
   ['GET /knowledge/export/:format/:communities', 'csv/{team}', from('member')],
   ['GET /knowledge/feature/entitySuggest/:term/:communities', 'a/{team}', from('member')],
   ['GET /knowledge/feature/assocSuggest/:entity1/:verb/:entity2/:field/:communities', 'null/a/null/verb/{team}', from('member')],
+  ['GET /knowledge/feature/geoSuggest/:term/:communities', '51.5,4/{team}', from('member')],
   ['GET /knowledge/feature/aliasSuggest/:field/:term/:communities', 'index/a/{team}', from('member')],
   ['GET /knowledge/document/file/of/:id', '{document}', from('member', 404)],
   ['GET /knowledge/document/file/get/:sourceKey/:path{.+}', 'ships/a.csv', from('member', 404)],

@@ -6,8 +6,10 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { randomId, SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
 import { oldClientsContract } from '../api/old-clients.js';
 import { eventually } from '../support/eventually.js';
-import { sourceAt } from '../support/harvest.js';
+import { sourceAt, sourceOf } from '../support/harvest.js';
+import { feedOf, site } from '../support/site.js';
 import { makeBucket, sampleEvent, sqs } from './aws.js';
+import { SERVERS } from './databases.js';
 import { deploy } from './deployment.js';
 
 const name = `w${randomId().slice(0, 8)}`;
@@ -23,7 +25,14 @@ const definition = (key, url, more) =>
 beforeAll(async () => {
   const archive = await makeBucket();
   await archive.put('2025/arrivals.csv', arrivals(12, 'ketch'));
-  stack = await deploy({ name, search: { scheme: 'http' }, buckets: [archive.name], shardMiB: 0.002 });
+  stack = await deploy({
+    name,
+    search: { scheme: 'http' },
+    buckets: [archive.name],
+    shardMiB: 0.002,
+    allowedHosts: ['127.0.0.1'],
+    fetchPauseMillis: 0,
+  });
   // Saved now, so that the other tests run while it waits for the scheduler's minute.
   await stack.cli.run('source', 'save', definition('archive', archive.url, { searchCycle_secs: 3600 }));
 });
@@ -126,6 +135,48 @@ test('the query function applies aliases, reads a keyed feed and exports, and fi
   expect((await anonymous(self)).text.match(/<item>/g)).toHaveLength(2);
   expect((await admin('/knowledge/document/file/get/large/a.csv')).text).toBe(arrivals(400, 'barque'));
   await admin.ok(`/social/share/remove/${_id}`);
+});
+
+test('a feed is harvested with XPath, main text, the gazetteer and ageing, all from the bundles', async () => {
+  const { origin } = await site({
+    '/': feedOf('a', 'b', 'c'),
+    '*': '<nav>Home</nav><p>A <b>Bergen</b> lugger came in on the evening tide.</p>',
+  });
+  const source = sourceOf(
+    { feed: { url: `${origin}/` } },
+    { harvest: { maxDocs_global: 2, searchCycle_secs: 3600 } },
+    { contentMetadata: [{ fieldName: 'port', scriptlang: 'xpath', script: '//b' }] },
+    { textEngine: {}, docMetadata: { geotag: { city: '$metadata.port' } } },
+  );
+  expect(await stack.cli.json('harvest', '--source', stack.cli.write('feed.json', source))).toMatchObject({
+    added: 3,
+    deleted: 1,
+    messages: [],
+  });
+  const { data } = await stack.cli.json('query', 'lugger -home');
+  expect(data.map(({ docGeo }) => Math.round(docGeo.lat))).toEqual([60, 60]);
+  expect((await stack.api.admin.ok('/knowledge/feature/geoSuggest/60.39,5.32/*'))[0].value).toMatch(/^Bergen/);
+});
+
+test.each(Object.keys(SERVERS))('the harvester reads %s', async (databaseType) => {
+  const { port } = await SERVERS[databaseType]();
+  const connection = {
+    databaseType,
+    hostname: '127.0.0.1',
+    port,
+    databaseName: 'harbour',
+    authentication: { username: 'reader', password: 'tide' },
+  };
+  const source = {
+    ...sourceOf({ database: { ...connection, query: `SELECT '${databaseType}' AS name` } }),
+    key: databaseType,
+    searchCycle_secs: -1,
+  };
+  expect(await stack.cli.json('harvest', '--source', stack.cli.write('db.json', source))).toMatchObject({
+    code: 0,
+    added: 1,
+  });
+  expect(await found(databaseType)).toBe(1);
 });
 
 test('a source that falls due is harvested with nobody asking', async () => {

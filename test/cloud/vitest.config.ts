@@ -4,6 +4,7 @@ export default defineConfig({
   test: {
     include: ['test/cloud/*.test.ts'],
     globalSetup: 'test/cloud/services.ts',
+    maxWorkers: 2,
     silent: 'passed-only',
     testTimeout: 120_000,
     hookTimeout: 300_000,

@@ -2,8 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { dryRun } from '../../shared/harvest/dry-run.js';
-import { harvestBench, sourceAt } from '../support/harvest.js';
+import { harvestBench, sourceAt, tryOut } from '../support/harvest.js';
 
 async function benchWith(...names) {
   const bench = await harvestBench();
@@ -35,7 +34,7 @@ describe('choosing files', () => {
     const name = '100% #1 é?.json';
     const bench = await benchWith(name);
     for (const url of [bench.urlOf(name), `file://${join(bench.folder, name)}`]) {
-      const { documents } = await dryRun(sourceAt(url), { communityId: 'c', limit: 5 });
+      const { documents } = await tryOut(sourceAt(url));
       expect(documents).toMatchObject([{ title: name, sourceUrl: bench.urlOf(name) }]);
     }
   });
@@ -118,7 +117,7 @@ describe('renameAfterParse', () => {
 
   test.each(['', '.'])('"%s" deletes the file, but not in a dry run', async (renameAfterParse) => {
     const bench = await benchWith('a.json');
-    await dryRun(bench.source({ renameAfterParse }), { communityId: 'c', limit: 5 });
+    await tryOut(bench.source({ renameAfterParse }));
     expect(existsSync(join(bench.folder, 'a.json'))).toBe(true);
     expect(await bench.harvest(bench.source({ renameAfterParse }))).toMatchObject({ added: 1 });
     expect(readdirSync(bench.folder)).toEqual([]);

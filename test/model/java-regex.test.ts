@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InvalidInput } from '../../shared/model/errors.js';
-import { javaRegex } from '../../shared/model/java-regex.js';
+import { javaPattern, javaRegex, javaReplacement } from '../../shared/model/java-regex.js';
 
 test.each([
   [String.raw`a\-b\<\"`, 'a-b<"', 'a-b'],
@@ -15,8 +15,24 @@ test.each([
   [String.raw`\x{1F600}\011}]`, '😀\t}]', '😀'],
   ['^[]a]{2}$', ']a', ']b'],
   [String.raw`^a+?(?:b|\+)+$`, 'ab+', 'b'],
+  ['^(?>a|ab)c$', 'ac', 'abc'],
+  ['^(?:a++a|b)$', 'b', 'aa'],
+  [String.raw`^(a)(?>b+)(c)\2\1$`, 'abbcca', 'abbcbba'],
+  ['(?x) a b # not [this\n c', 'abc', 'a b c'],
+  ['a(?s:.)b.', 'a\nbc', 'a\nb\n'],
+  ['(?m)^a$', 'b\r\na\r\n', 'ba'],
+  ['(?d)^a.$', 'a\r', 'a\n'],
 ])('%s reads as in Java', (pattern, matching, other) => {
   expect([matching, other].map((text) => javaRegex(pattern).test(text))).toEqual([true, false]);
+});
+
+test.each([
+  ['(a)++(b)', '$2$1$0', 'baaab'],
+  ['(?<first>a+)', '${first}\\$1$&\\\\', 'aa$1$&\\'],
+  ['(a+)(x)?', '$12[$2]', 'aa2[]'],
+])('%s with the replacement %s gives %s', (source, replacement, expected) => {
+  const pattern = javaPattern(source);
+  expect(javaReplacement(replacement, pattern)(pattern.regex.exec('aab'))).toBe(expected);
 });
 
 test('a whole match covers every alternative', () => {
@@ -28,7 +44,6 @@ test.each([
   ['[a&&[^b]]', '&&'],
   [String.raw`\Ga`, String.raw`\G`],
   ['a(?i)b', '(?i)'],
-  ['a*+', '*+'],
   ['(a', 'Unterminated group'],
   ['a)(b', 'Unmatched'],
 ])('refuses %s, naming the construct', (pattern, named) => {

@@ -40,7 +40,7 @@ describe('docMetadata', () => {
     [{ lat: '0', lon: '0' }, undefined],
     [{ lat: '', lon: '1' }, undefined],
     [
-      { lat: '91', lon: '1', alternatives: [{ city: 'Oslo' }, { lat: '1', lon: '2' }] },
+      { lat: '91', lon: '1', alternatives: [{ city: 'Nowhereville' }, { lat: '1', lon: '2' }] },
       { lat: 1, lon: 2 },
     ],
   ])('docGeo %j is %j', async (docGeo, expected) => {
@@ -311,7 +311,7 @@ test.each([
 });
 
 test('warns of what it accepts and does not act on', async () => {
-  const { warnings } = await enrich({}, [{ joins: [], docMetadata: { geotag: { city: 'Oslo' } } }]);
+  const { warnings } = await enrich({}, [{ joins: [], docMetadata: { geotag: { lat: '1' } } }]);
   expect(warnings).toEqual([
     expect.stringContaining('geotag: gives no position'),
     expect.stringContaining('joins: is accepted'),

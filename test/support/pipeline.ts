@@ -1,12 +1,12 @@
-import { compileSource } from '../../shared/harvest/source/compile.js';
+import { openSource } from '../../shared/harvest/source/open.js';
 import { makeDocument } from './backends.js';
-import { sourceAt } from './harvest.js';
+import { localSetting, sourceAt } from './harvest.js';
 
 /** Compiles elements as a user writes them. */
 export async function pipelineOf(elements, source = {}) {
   const log = [];
   const definition = { ...sourceAt('file:///in/', {}, ...elements), ...source };
-  const { pipeline, warnings } = await compileSource(definition, (message) =>
+  const { pipeline, warnings } = await openSource(definition, localSetting(), (message) =>
     log.push(message.replace(/^processingPipeline/, '')),
   );
   return { pipeline, warnings, log };

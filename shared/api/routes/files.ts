@@ -23,6 +23,7 @@ async function fileOf(
   let found: { location: Location; file?: Awaited<ReturnType<Location['stat']>> };
   try {
     const { file: settings } = parseDefinition(await openPasswords(source.definition, backends.secretKey)).value;
+    if (!settings) return undefined;
     const location = await openSourceFiles(backends, source, settings);
     const url = await find(location);
     found = { location, file: url === undefined ? undefined : await location.stat(url) };

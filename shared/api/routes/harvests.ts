@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { demand, mayRunSource } from '../../access/permissions.js';
 import type { Source } from '../../access/sources.js';
+import { checkTakesUploads } from '../../access/sources.js';
 import { failuresOf, runsOf } from '../../harvest/cycle/history.js';
 import { startFile, startHarvest, startRetry } from '../../harvest/cycle/runs.js';
 import { checkReach } from '../../harvest/locations/open.js';
@@ -62,6 +63,7 @@ export const HARVEST_ROUTES: Route[] = [
     changes: true,
     async handle(call) {
       const source = await runnable(call);
+      checkTakesUploads(source);
       const { name } = parseInput(fileName, { name: call.segment('name') }).value;
       const url = await new Uploads(call.backends, source).add(name, (blob) => receiveBytes(call, blob));
       return {

@@ -11,6 +11,7 @@ import { HARVEST_ROUTES } from './harvests.js';
 import { SEARCH_ROUTES } from './knowledge.js';
 import { MEMBER_ROUTES } from './members.js';
 import { PERSON_ROUTES } from './persons.js';
+import { geoSuggestRoute } from './places.js';
 import { SHARE_CHANGE_ROUTES } from './share-changes.js';
 import { SHARE_ROUTES } from './shares.js';
 import { sourceTestRoute } from './source-test.js';
@@ -37,6 +38,7 @@ export const ROUTES: Route[] = [
   ...SEARCH_ROUTES,
   documentRoute(originalOf),
   ...FILE_ROUTES,
+  geoSuggestRoute,
   ...AUTH_ROUTES,
   ...PERSON_ROUTES,
   ...COMMUNITY_ROUTES,

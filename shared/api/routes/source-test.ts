@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { openPasswords, restorePasswords } from '../../access/credentials.js';
-import { mayEditSource, readableCommunities } from '../../access/permissions.js';
+import { demand, mayEditSource, readableCommunities } from '../../access/permissions.js';
 import { type DryRun, dryRun } from '../../harvest/dry-run.js';
-import { openSourceFiles } from '../../harvest/locations/open.js';
 import { parseDefinition, sourceSchema } from '../../harvest/source/definition.js';
+import { refersToStored } from '../../harvest/source/from-shares.js';
 import { sourceNamedIn } from '../../harvest/source/submit.js';
 import { describeMessage } from '../../harvest/tally.js';
 import type { JsonObject } from '../../model/document.js';
@@ -23,7 +23,12 @@ export const sourceTestRoute = route({
   paths: ['/config/source/test'],
   action: 'Test Source',
   summary: 'Show the documents that a source would make, storing nothing',
-  query: { numReturn: numeric(z.number().int().min(1)).default(10), returnFullText: option, testUpdates: option },
+  query: {
+    numReturn: numeric(z.number().int().min(1)).default(10),
+    returnFullText: option,
+    testUpdates: option,
+    trace: option,
+  },
   body: sourceSchema,
   async handle({ backends, directory, caller, query, body }) {
     const given = await body();
@@ -34,20 +39,30 @@ export const sourceTestRoute = route({
     const [communityId = saved?.communityId ?? SYSTEM_COMMUNITY] =
       communityIds.length > 0 ? await readableCommunities(directory, caller, communityIds.join()) : [];
 
+    // A test can read its community's shares and documents.
+    demand(
+      caller.is('member', communityId) || !(query.testUpdates || refersToStored(given ?? null)),
+      'use what this community holds',
+    );
     const input = restorePasswords(given ?? null, saved && (await openPasswords(saved.definition, backends.secretKey)));
-    const source = { _id: saved?._id ?? 'none', communityId, isUntrusted: !caller.isAdmin };
+    const source = { _id: saved?._id ?? 'none', communityId, isUntrusted: !caller.isAdmin, authorId: caller.id };
     const result = await dryRun(input, {
-      communityId,
-      location: await openSourceFiles(backends, source, parseDefinition(input).value.file),
+      source,
+      backends,
+      installation: backends.installation,
       limit: Math.min(query.numReturn, LIMITS.testDocuments),
       deadline: Date.now() + TEST_MILLIS,
-      skipStoredIn: query.testUpdates && caller.is('member', communityId) ? backends.documents : undefined,
+      skipsStored: query.testUpdates,
     });
-    return testAnswer(result, query.returnFullText);
+    return testAnswer(result, query.returnFullText, query.trace);
   },
 });
 
-export function testAnswer(result: DryRun, fullText: boolean): Answer & Pick<DryRun, 'failures'> & { data: unknown[] } {
+export function testAnswer(
+  result: DryRun,
+  fullText: boolean,
+  isTraced = false,
+): Answer & Partial<Pick<DryRun, 'failures' | 'trace'>> & { data: unknown[] } {
   const { documents, rejected, warnings, messages, failures, unreachable } = result;
   const log = [
     `Returned ${documents.length} documents${rejected > 0 ? `, and rejected ${rejected}` : ''}`,
@@ -56,5 +71,5 @@ export function testAnswer(result: DryRun, fullText: boolean): Answer & Pick<Dry
     ...messages.map(describeMessage),
   ];
   const data = documents.map((document) => renderDocument(document, { fullText }));
-  return { success: !unreachable, message: log.join('\n'), data, failures };
+  return { success: !unreachable, message: log.join('\n'), data, failures, trace: isTraced ? result.trace : undefined };
 }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { indexedPart } from '../../model/unindexed.js';
 import type { Entry } from '../ports.js';
 import { toIndexed } from './mapping.js';
 import { type Server, ServerError } from './server.js';
@@ -19,7 +20,9 @@ interface BulkReply {
 export async function indexEntries(server: Server, alias: string, entries: Entry[]): Promise<void> {
   let bulk: string[] = [];
   let bytes = 0;
-  for (const { id, revision, document } of entries) {
+  for (const entry of entries) {
+    const { id, revision } = entry;
+    const document = indexedPart(entry);
     const action = JSON.stringify({ index: { _id: id, version: revision, version_type: 'external' } });
     const item = `${action}\n${JSON.stringify(document ? toIndexed(document) : {})}\n`;
     const size = Buffer.byteLength(item);

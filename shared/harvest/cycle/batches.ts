@@ -1,13 +1,17 @@
 import { isLate } from '../../backends/ports.js';
-import type { Extracted } from '../extract.js';
+import { inChunks } from '../../model/objects.js';
+import type { Extracted } from '../extractor.js';
 import { Changes } from './changes.js';
 import type { HarvestContext } from './context.js';
 import { OutOfTime, Superseded } from './held-task.js';
 import { type FileState, fileKey, numberKey } from './ledger.js';
+import { QuotaSpent } from './quota.js';
 
 const BATCH_RECORDS = 1000;
 const BATCH_BYTES = 2 * 1024 * 1024;
 const BATCHES_IN_FLIGHT = 5;
+/** So that a manifest fits in the catalog, however many children its batch has. */
+const MANIFEST_IDS = 5000;
 
 interface Flight {
   changes: Changes;
@@ -20,6 +24,8 @@ export class Batches {
   readonly #flights: Flight[] = [];
   #waiting: Extracted[] = [];
   #bytesAtLastBatch = 0;
+  /** Shrinks when the pipeline is slow, so that records are not looked up again and again while they wait. */
+  #size = BATCH_RECORDS;
 
   /** `onConfirmed` gets the batches in order, each once store and index have it. */
   constructor(
@@ -32,7 +38,7 @@ export class Batches {
   async add(records: Extracted[], bytesRead: number): Promise<void> {
     this.#waiting = this.#waiting.concat(records);
     const isHeavy = bytesRead - this.#bytesAtLastBatch >= BATCH_BYTES;
-    while (this.#waiting.length >= (isHeavy ? 1 : BATCH_RECORDS)) {
+    while (this.#waiting.length >= (isHeavy ? 1 : this.#size)) {
       await this.#launchBatch();
       this.#bytesAtLastBatch = bytesRead;
     }
@@ -58,16 +64,20 @@ export class Batches {
       await this.#confirmAll();
       throw new OutOfTime();
     }
-    const records = this.#waiting.slice(0, BATCH_RECORDS);
+    const records = this.#waiting.slice(0, this.#size);
     const overlaps = ({ changes }: Flight): boolean => records.some(({ document }) => changes.writes.has(document._id));
     while (this.#flights.length >= BATCHES_IN_FLIGHT || this.#flights.some(overlaps)) await this.#confirmOldest();
     const flight = await this.#launch(records);
-    this.#waiting.splice(0, flight.changes.records.length);
-    this.#flights.push(flight);
+    const taken = flight.changes.records.length;
+    this.#waiting.splice(0, taken);
+    this.#size = Math.min(BATCH_RECORDS, 4 * taken);
+    if (taken > 0) return void this.#flights.push(flight);
+    await this.#confirmAll();
+    throw new QuotaSpent();
   }
 
-  async #launch(records: Extracted[]): Promise<Flight> {
-    const changes = await Changes.of(this.context, this.state, records);
+  async #launch(records: Extracted[], context = this.context): Promise<Flight> {
+    const changes = await Changes.of(context, this.state, records);
     const landed = this.#write(changes);
     // It is awaited in its turn; until then, a rejection must not count as unhandled.
     landed.catch(() => {});
@@ -83,17 +93,23 @@ export class Batches {
         unconfirmed = unconfirmed.slice(flight.changes.records.length);
       }
       if (unconfirmed.length === 0) return;
-      flight = await this.#launch(unconfirmed);
+      flight = await this.#launch(unconfirmed, { ...this.context, quota: undefined });
     }
   }
 
   async #write({ writes, current, records }: Changes): Promise<boolean> {
-    const { backends, ledger } = this.context;
+    const { backends, ledger, extractor } = this.context;
     const { file, pass } = this.state;
     if (writes.size > 0) {
       // In this order, a newer pass either stops this one here or finds the manifest when it sweeps.
       const key = numberKey(pass, records[0]?.number ?? 0, records.length, writes.size);
-      await ledger.manifests(file.url).put(key, { pass, ids: [...writes.keys()] });
+      // A polled source is never swept, so the manifest of a document's first write stays.
+      const listed = [...writes.values()].filter(({ addedBy }) => extractor.mode !== 'polled' || addedBy?.[0] === pass);
+      for (const ids of inChunks(
+        listed.map(({ id }) => id),
+        MANIFEST_IDS,
+      ))
+        await ledger.manifests(file.url).put(`${key}.${ids[0]}`, { pass, ids });
       if ((await ledger.files.get(fileKey(file.url)))?.pass !== pass) throw new Superseded();
       if ((await backends.documents.put([...writes.values()])).length > 0) return false;
     }

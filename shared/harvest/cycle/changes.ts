@@ -1,9 +1,14 @@
-import type { Entry, Origin } from '../../backends/ports.js';
-import type { Outcome } from '../../pipeline/outcome.js';
-import type { Extracted } from '../extract.js';
+import { type Entry, isLate, type Origin } from '../../backends/ports.js';
+import { LIMITS } from '../../model/limits.js';
+import type { Job, Outcome, Verdict } from '../../pipeline/outcome.js';
+import { allOf, counting, not, oneOf } from '../../query/plan.js';
+import type { Extracted } from '../extractor.js';
 import { emptyTally, type Failure, type Tally } from '../tally.js';
 import type { HarvestContext } from './context.js';
 import type { FileState } from './ledger.js';
+
+/** A record, or a child that a splitter made of it. */
+type Candidate = Extracted & Pick<Job, 'joins'>;
 
 /**
  * What a batch of records does to the store. Working it out again after some or all of it was written gives the same
@@ -12,90 +17,185 @@ import type { FileState } from './ledger.js';
 export class Changes {
   readonly tally: Tally = emptyTally();
   readonly failures: Failure[] = [];
-  /** The records that it covers: the first of those offered, and at least one. */
+  /** The records that it covers: the first of those offered, and at least one unless the quota is spent. */
   readonly records: Extracted[] = [];
   /** For the store. */
   readonly writes = new Map<string, Entry>();
   /** For the index: the writes, and stored entries that a death may have kept from it. */
   readonly current = new Map<string, Entry>();
+  readonly #stored = new Map<string, Entry>();
+  readonly #heldElsewhere = new Set<string>();
 
   private constructor(
+    private readonly context: HarvestContext,
     private readonly state: FileState,
-    private readonly stored: Map<string, Entry>,
   ) {}
 
   static async of(context: HarvestContext, state: FileState, offered: Extracted[]): Promise<Changes> {
-    const ids = new Set(offered.map(({ document }) => document._id));
-    const changes = new Changes(state, await context.backends.documents.get([...ids]));
-    for (const stretch of ids.size === offered.length ? [offered] : stretchesOfDistinctIds(offered)) {
-      if (!(await changes.#add(context, stretch))) break;
+    const changes = new Changes(context, state);
+    const distinct = await changes.#lookUp(offered);
+    for (const stretch of distinct === offered.length ? [offered] : stretchesOfDistinctIds(offered)) {
+      if (!(await changes.#add(stretch))) break;
     }
     return changes;
   }
 
-  /** Gives whether the pipeline got through them all. */
-  async #add(context: HarvestContext, records: Extracted[]): Promise<boolean> {
-    const wanted = records.filter(({ document }) => !this.#isOld(document._id));
-    const jobs = wanted.map(({ document }) => {
-      const previous = this.#entry(document._id)?.document;
-      return { document: previous ? { ...document, created: previous.created } : document, previous };
-    });
-    const outcomes = jobs.length > 0 ? await context.enrich(jobs, this.tally) : [];
+  /** Gives how many different documents they are. */
+  async #lookUp(candidates: Candidate[]): Promise<number> {
+    const { backends, source, definition } = this.context;
+    const ids = new Set(candidates.map(({ document }) => document._id));
+    for (const [id, entry] of await backends.documents.get([...ids]))
+      if (!this.writes.has(id)) this.#stored.set(id, entry);
+    if (definition.limits.duplicateExistingUrls === false) {
+      const urls = candidates.flatMap(({ document }) => (this.#entry(document._id)?.document ? [] : document.url));
+      const where = allOf(oneOf('url', urls), not(oneOf('sourceKey', [source.key])));
+      const { hits } = await backends.index.search({
+        ...counting([source.communityId], where),
+        limit: LIMITS.documentsReturned,
+      });
+      for (const { url } of hits) this.#heldElsewhere.add(url);
+    }
+    return ids.size;
+  }
+
+  /** Gives whether it got through them all. */
+  async #add(records: Extracted[]): Promise<boolean> {
+    const { quota } = this.context;
+    const wanted = records.filter((record) => !record.isDeletion && !this.#isOld(record));
+    const granted = quota && wanted.length > 0 ? await quota.take(wanted.length) : wanted.length;
+    const storedBefore = this.tally.added + this.tally.updated;
+    const outcomes = await this.#enrich(wanted.slice(0, granted));
     let done = 0;
     for (const record of records) {
-      if (record === wanted[done]) {
-        const outcome = outcomes[done++];
-        if (!outcome) return false;
-        this.#settle(record, outcome);
+      if (record.isDeletion) this.#delete(record);
+      else if (record === wanted[done]) {
+        const outcome = outcomes[done];
+        if (!outcome) break;
+        done++;
+        if (outcome.children) await this.#settleFamily(record, outcome);
+        else this.#settle(record, outcome);
       }
       this.records.push(record);
     }
-    return true;
+    await quota?.giveBack(granted - (this.tally.added + this.tally.updated - storedBefore));
+    return done === wanted.length;
+  }
+
+  async #enrich(candidates: Candidate[]): Promise<Outcome[]> {
+    const jobs = candidates.map(({ document, joins }): Job => {
+      const previous = this.#entry(document._id)?.document;
+      return { document: previous ? { ...document, created: previous.created } : document, previous, joins };
+    });
+    return jobs.length > 0 ? this.context.enrich(jobs, this.tally) : [];
+  }
+
+  /** A record's descendants share its number, so they are stored with it or not at all. */
+  async #settleFamily(record: Extracted, first: Outcome): Promise<void> {
+    const isUpdate = Boolean(this.#entry(record.document._id)?.document);
+    const outdates = isUpdate ? Infinity : record.outdates;
+    const members = new Set<string>();
+    let generation: [Candidate, Outcome][] = [[record, first]];
+    while (generation.length > 0) {
+      const children: Candidate[] = [];
+      for (const [parent, outcome] of generation) {
+        const isTooMany = members.size + (outcome.children?.length ?? 0) > LIMITS.children + 1;
+        this.#settle(
+          parent,
+          isTooMany
+            ? { kind: 'failed', reason: `it splits into more than the limit of ${LIMITS.children} documents` }
+            : outcome,
+        );
+        if (outcome.kind === 'split') members.delete(parent.document._id);
+        if (isTooMany || outcome.kind === 'failed') continue;
+        for (const child of outcome.children ?? []) {
+          if (!members.has(child.document._id)) children.push({ ...child, number: record.number, outdates });
+          members.add(child.document._id);
+        }
+      }
+      await this.#lookUp(children);
+      const wanted = children.filter((child) => !this.#isOld(child));
+      generation = [];
+      while (generation.length < wanted.length) {
+        const rest = wanted.slice(generation.length);
+        const isTooLate = generation.length > 0 && isLate(this.context.turn);
+        const outcomes: Outcome[] = isTooLate
+          ? rest.map(() => ({ kind: 'failed', reason: "its parent's time ran out" }))
+          : await this.#enrich(rest);
+        generation.push(...outcomes.map((outcome, at): [Candidate, Outcome] => [rest[at] as Candidate, outcome]));
+      }
+    }
   }
 
   #entry(id: string): Entry | undefined {
-    return this.writes.get(id) ?? this.stored.get(id);
+    return this.writes.get(id) ?? this.#stored.get(id);
   }
 
-  /** Whether a streaming file passes over this record, because an earlier pass stored its URL. */
-  #isOld(id: string): boolean {
+  /** Whether it is passed over: an earlier pass stored it and only new records are wanted, or another source has it. */
+  #isOld({ document, outdates = -Infinity }: Candidate): boolean {
     const { onlyNewSince, pass } = this.state;
-    const entry = this.#entry(id);
-    if (onlyNewSince === undefined || !entry?.document || entry.origin[0] === pass) return false;
-    if (entry.origin[0] > onlyNewSince) this.current.set(id, entry);
+    const entry = this.#entry(document._id);
+    if (!entry?.document) return this.#heldElsewhere.has(document.url);
+    if (onlyNewSince === undefined || entry.origin[0] === pass || entry.document.modified < outdates) return false;
+    if (entry.origin[0] > onlyNewSince) this.current.set(document._id, entry);
     return true;
   }
 
-  #settle({ number, document: { _id: id, url } }: Extracted, outcome: Outcome): void {
-    const { pass, file } = this.state;
-    const origin: Origin = [pass, number];
-    const old = this.#entry(id);
-    // A deletion bars only older readings of the file that made it: the record may have moved to another file.
-    const isStale = old && compareOrigins(old.origin, origin) >= 0 && (old.document || old.deletedBy === file.url);
-    if (old) this.current.set(id, old);
-    const write = (content: Partial<Entry>): void => {
-      if (isStale) return;
-      const entry = { id, revision: (this.stored.get(id)?.revision ?? 0) + 1, origin, ...content };
-      this.writes.set(id, entry);
-      this.current.set(id, entry);
-    };
-
-    if (outcome.kind === 'kept') {
-      const addedBy = old?.document || isStale ? old?.addedBy : origin;
+  #settle(record: Candidate, verdict: Verdict): void {
+    const { _id, url } = record.document;
+    const old = this.#entry(_id);
+    if (verdict.kind === 'kept') {
+      const origin = this.#originOf(record);
+      const addedBy = old?.document || this.#isStale(record) ? old?.addedBy : origin;
       this.tally[addedBy && compareOrigins(addedBy, origin) === 0 ? 'added' : 'updated']++;
-      write({ addedBy, document: outcome.document });
-      return;
-    }
-    this.tally[outcome.kind]++;
-    if (outcome.kind === 'failed') this.failures.push({ url, reason: outcome.reason });
-    if (outcome.kind === 'rejected' && outcome.deleteExisting) {
-      if (old && (isStale ? compareOrigins(old.origin, origin) === 0 : old.document)) this.tally.deleted++;
-      if (old?.document) write({ addedBy: old.addedBy, deletedBy: file.url });
-    } else if (old?.document?.sourceUrl === file.url) {
-      // The stored version stays, so this pass claims it, or the sweep would take it.
-      write({ addedBy: old.addedBy, document: old.document });
+      this.#write(record, { addedBy, document: verdict.document, unindexed: verdict.unindexed });
+    } else if (verdict.kind !== 'split') {
+      this.tally[verdict.kind]++;
+      if (verdict.kind === 'failed') this.failures.push({ url, reason: verdict.reason });
+      if (verdict.kind === 'rejected' && verdict.deleteExisting) this.#delete(record);
+      else if (old?.document && this.context.extractor.mode !== 'polled' && isFrom(old.document, this.state.file.url)) {
+        // The stored version stays, so this pass claims it, or the sweep would take it.
+        this.#write(record, { addedBy: old.addedBy, document: old.document, unindexed: old.unindexed });
+      } else if (old) this.current.set(_id, old);
     }
   }
+
+  #delete(record: Candidate): void {
+    const old = this.#entry(record.document._id);
+    if (!old) return;
+    if (this.#isStale(record) ? compareOrigins(old.origin, this.#originOf(record)) === 0 : old.document)
+      this.tally.deleted++;
+    if (old.document) this.#write(record, { addedBy: old.addedBy, deletedBy: this.state.file.url });
+    else this.current.set(old.id, old);
+  }
+
+  #write(record: Candidate, content: Partial<Entry>): void {
+    const id = record.document._id;
+    if (!this.#isStale(record)) {
+      this.writes.set(id, {
+        id,
+        revision: (this.#stored.get(id)?.revision ?? 0) + 1,
+        origin: this.#originOf(record),
+        ...content,
+      });
+    }
+    this.current.set(id, this.#entry(id) as Entry);
+  }
+
+  #originOf({ number }: Candidate): Origin {
+    return [this.state.pass, number];
+  }
+
+  /** A deletion bars only older readings of the file that made it: the record may have moved to another file. */
+  #isStale(record: Candidate): boolean {
+    const old = this.#entry(record.document._id);
+    const isLater = old && compareOrigins(old.origin, this.#originOf(record)) >= 0;
+    return Boolean(isLater && (old.document || old.deletedBy === this.state.file.url));
+  }
+}
+
+/** A document that names no file belongs to the one whose pass wrote it. */
+export function isFrom({ sourceUrl }: { sourceUrl?: string }, fileUrl: string): boolean {
+  return sourceUrl === undefined || sourceUrl === fileUrl;
 }
 
 export function compareOrigins(a: Origin, b: Origin): number {

@@ -1,9 +1,11 @@
 import type { Source } from '../../access/sources.js';
 import type { Backends, Turn } from '../../backends/ports.js';
 import type { Job, Outcome } from '../../pipeline/outcome.js';
-import type { Extraction } from '../extract.js';
+import type { Extractor } from '../extractor.js';
+import type { Definition } from '../source/definition.js';
 import type { Tally } from '../tally.js';
 import type { Ledger } from './ledger.js';
+import type { Quota } from './quota.js';
 
 export interface Progress {
   name: string;
@@ -20,9 +22,14 @@ export interface TaskContext {
 }
 
 /** What the tasks that read a source work with. */
-export interface HarvestContext extends TaskContext, Extraction {
+export interface HarvestContext extends TaskContext {
   source: Source;
+  definition: Definition;
+  extractor: Extractor;
+  quota?: Quota;
   /** Runs the pipeline, noting its messages in `tally`. Slow jobs make it return only the first outcomes. */
   enrich(jobs: Job[], tally: Tally): Promise<Outcome[]>;
+  /** Moves into `tally` whatever else has been logged, as by imports and link scripts. */
+  takeMessages(tally: Tally): void;
   onProgress?(progress: Progress): void;
 }

@@ -1,9 +1,11 @@
+import type { CatalogItem } from '../../backends/ports.js';
 import { messageOf } from '../../model/errors.js';
 import { isSameFile } from '../locations/location.js';
 import { note } from '../tally.js';
 import type { HarvestContext } from './context.js';
 import { type HeldTask, Superseded } from './held-task.js';
 import { type FileState, type FileTask, fileKey, numberKey, type PassEnd } from './ledger.js';
+import { QuotaSpent } from './quota.js';
 import { readRecords } from './read-records.js';
 import { currentRun, recordFailure } from './runs.js';
 import { dealShards, gatherShards } from './shards.js';
@@ -32,13 +34,32 @@ export class FilePass {
     }
     try {
       if (state) {
+        if (!this.#task.read && (await context.quota?.isSpent())) throw new QuotaSpent();
         const ended = await this.#harvest(state.value);
         await context.ledger.files.put(state.key, { ...state.value, ended }, state.etag);
       }
     } catch (error) {
+      if (state && error instanceof QuotaSpent) return this.#leaveForNextRun(state);
       if (!(error instanceof Superseded)) throw error;
     }
-    await held.finish({ tally: this.#task.tally, read: this.#task.read !== undefined });
+    const { tally, read } = this.#task;
+    await held.finish({
+      tally,
+      read: read !== undefined,
+      fault: context.extractor.location ? undefined : read?.failure,
+    });
+  }
+
+  async #leaveForNextRun({ key, value, etag }: CatalogItem<FileState>): Promise<void> {
+    const { ledger, quota } = this.context;
+    const { tally, position } = this.#task;
+    await this.held.save();
+    await ledger.files.put(
+      key,
+      { ...value, resumeAt: position, hadFailures: value.hadFailures || tally.failed > 0 },
+      etag,
+    );
+    await this.held.finish({ tally, read: position > (value.resumeAt ?? 0), hasMore: quota?.carriesOn });
   }
 
   async #performShard(state?: FileState): Promise<void> {
@@ -56,36 +77,41 @@ export class FilePass {
 
   /** A position means nothing in a file or under a definition that has changed. The next plan starts a new pass. */
   async #isCurrent({ pass, ended, fingerprint, file }: FileState): Promise<boolean> {
-    const { source, definition, location } = this.context;
+    const { source, extractor } = this.context;
     const { position, read, shard, shards } = this.#task;
     if (pass !== this.#task.pass || ended || fingerprint !== source.fingerprint) return false;
     if (read) return true;
     if (shards?.stage === 'gathered') return false;
-    if (definition.file.mode === 'streaming' || (position === 0 && !shard && !shards)) return true;
-    return isSameFile(file, await location.stat(file.url).catch(() => file));
+    if (extractor.mode !== 'normal' || (position === 0 && !shard && !shards)) return true;
+    return isSameFile(file, await extractor.location.stat(file.url).catch(() => file));
   }
 
   async #harvest(state: FileState): Promise<PassEnd> {
-    const { ledger, definition } = this.context;
+    const { ledger, definition, extractor } = this.context;
     if (!this.#task.read) await readRecords(this.context, this.held, state);
     const { url, read } = this.#task;
     if (read?.failure) {
       await recordFailure(ledger, await currentRun(ledger), { url, reason: read.failure });
       return read;
     }
-    if (definition.file.mode === 'normal') await sweepFile(this.context, this.held);
+    if (extractor.mode === 'normal') await sweepFile(this.context, this.held);
     const { failed } = this.#task.tally;
-    if (failed > 0) return { failure: `${failed} of its records failed in the pipeline` };
+    if (failed > 0 || state.hadFailures)
+      return { failure: `${state.hadFailures ? 'some' : failed} of its records failed in the pipeline` };
+    if (extractor.mode === 'polled') return { memo: read?.memo };
     const moved = await this.#rename(state);
     // Saved before the file's state, because a repeat after that only copies the tally to the run.
-    if (definition.file.renameAfterParse !== undefined) await this.held.save();
+    if (definition.file?.renameAfterParse !== undefined) await this.held.save();
     return { moved };
   }
 
   async #rename({ file }: FileState): Promise<boolean> {
-    const { definition, location } = this.context;
-    const target = definition.file.renameAfterParse;
-    if (target === undefined) return false;
+    const {
+      definition,
+      extractor: { location },
+    } = this.context;
+    const target = definition.file?.renameAfterParse;
+    if (target === undefined || !location) return false;
     try {
       const now = await location.stat(file.url);
       if (!now) return true;

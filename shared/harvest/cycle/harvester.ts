@@ -1,16 +1,18 @@
 import { openPasswords } from '../../access/credentials.js';
-import { type Source, sourceTable } from '../../access/sources.js';
+import { authorOf, type Source, sourceTable } from '../../access/sources.js';
 import type { Backends, Turn, Unit } from '../../backends/ports.js';
 import { messageOf, Unavailable, WindrowError } from '../../model/errors.js';
-import { openSourceFiles } from '../locations/open.js';
-import { compileSource } from '../source/compile.js';
+import type { Extractor } from '../extractor.js';
+import { openSource } from '../source/open.js';
 import { addTally, emptyTally, note } from '../tally.js';
+import { age } from './ageing.js';
 import type { HarvestContext, Progress, TaskContext } from './context.js';
 import { FilePass } from './file-pass.js';
 import { HeldTask, OutOfTime, Superseded } from './held-task.js';
-import { type FileTask, Ledger, type PlanTask, type Task } from './ledger.js';
+import { type AgeingTask, type FileTask, Ledger, type PlanTask, type Task } from './ledger.js';
 import { plan } from './planner.js';
 import { planPurge, purgeFile } from './purge.js';
+import { Quota } from './quota.js';
 import { currentRun, finishRunIfIdle, RENEW_MILLIS, recordFailure, renewLease } from './runs.js';
 
 /** How long the pipeline may keep a batch, so that slow scripts do not hold up the saving of progress. */
@@ -54,16 +56,17 @@ export class Harvester {
     const { backends, ledger } = basics;
     const task = held.value;
     const source = await sourceTable(backends).get(ledger.sourceKey);
-    if (source && task.isPurge) {
+    if (source && task.kind === 'age') return age(basics, held as HeldTask<AgeingTask>, source);
+    if (source && task.kind !== 'age' && task.isPurge) {
       return task.kind === 'plan'
         ? planPurge(basics, held as HeldTask<PlanTask>, source)
-        : purgeFile(basics, held as HeldTask<FileTask>);
+        : purgeFile(basics, held as HeldTask<FileTask>, source);
     }
     if (!source || source.isDeleted || source.isPending) return void (await ledger.tasks.delete(held.key));
 
     let context: HarvestContext;
     try {
-      context = { ...(await this.#compile(source, ledger)), turn: basics.turn };
+      context = { ...(await this.#compile(source, ledger, task.kind === 'plan')), turn: basics.turn };
     } catch (error) {
       if (!(error instanceof WindrowError) || error instanceof Unavailable) throw error;
       await recordFailure(ledger, await currentRun(ledger), { url: source.url, reason: messageOf(error) });
@@ -73,7 +76,7 @@ export class Harvester {
     else await new FilePass(context, held as HeldTask<FileTask>).perform();
   }
 
-  async #compile(source: Source, ledger: Ledger): Promise<Compiled> {
+  async #compile(source: Source, ledger: Ledger, onlyLists: boolean): Promise<Compiled> {
     // Scripts' global state lasts for a run at most.
     const identity = [source.key, source.fingerprint, source.modified, await currentRun(ledger)].join();
     if (this.#compiled?.identity === identity) return this.#compiled.context;
@@ -81,24 +84,34 @@ export class Harvester {
     const { backends, onProgress } = this;
     let logged = emptyTally();
     const input = await openPasswords(source.definition, backends.secretKey);
-    const { definition, pipeline } = await compileSource(input, (message, url) => note(logged, message, url));
+    const setting = {
+      source: { ...source, authorId: authorOf(source) },
+      backends,
+      installation: backends.installation,
+      onlyLists,
+    };
+    const { definition, pipeline, extractor } = await openSource(input, setting, (message, url) =>
+      note(logged, message, url),
+    );
     const context: Compiled = {
       backends,
       source,
       ledger,
       definition,
-      location: await openSourceFiles(backends, source, definition.file),
-      communityId: source.communityId,
-      sourceKey: source.key,
+      extractor: extractor as Extractor,
+      quota: Quota.of(ledger, definition.limits),
       onProgress,
       async enrich(jobs, tally) {
         const outcomes = await pipeline.run(jobs, ENRICH_MILLIS);
-        addTally(tally, logged);
-        logged = emptyTally();
+        context.takeMessages(tally);
         return outcomes;
       },
+      takeMessages(tally) {
+        addTally(tally, logged);
+        logged = emptyTally();
+      },
     };
-    this.#compiled = { identity, context };
+    if (!onlyLists) this.#compiled = { identity, context };
     return context;
   }
 }

@@ -1,6 +1,6 @@
 import type { CatalogItem } from '../../backends/ports.js';
 import type { TaskContext } from './context.js';
-import type { Task, TaskResult } from './ledger.js';
+import { type Task, type TaskResult, unitFor } from './ledger.js';
 import { currentRun } from './runs.js';
 
 const SAVE_EVERY_MILLIS = 1000;
@@ -43,7 +43,7 @@ export class HeldTask<T extends Task> {
   async handOn(): Promise<void> {
     const { backends, ledger } = this.context;
     await this.save();
-    await backends.work.send([{ kind: this.value.kind, sourceKey: ledger.sourceKey, taskId: this.key }]);
+    await backends.work.send([unitFor(this.value, ledger.sourceKey, this.key)]);
   }
 
   /** Adds its result to the run and deletes it, unless it has passed into other hands. */

@@ -1,6 +1,7 @@
-import type { Catalog, Shard } from '../../backends/ports.js';
+import type { Catalog, Shard, Unit } from '../../backends/ports.js';
 import { Table } from '../../backends/table.js';
 import { derivedId } from '../../model/ids.js';
+import type { Memo } from '../extractor.js';
 import type { FileInfo } from '../locations/location.js';
 import type { Failure, Tally } from '../tally.js';
 
@@ -12,6 +13,12 @@ export interface FileState {
   pass: number;
   /** Set for a streaming file that was read before: the last pass whose documents all reached the index. */
   onlyNewSince?: number;
+  /** From an earlier pass, if the source is polled. */
+  memo?: Memo;
+  /** Where the pass goes on in the next run, since the quota cut it short. */
+  resumeAt?: number;
+  /** In the runs that it was cut short in. */
+  hadFailures?: boolean;
   /** Absent while the pass is under way. */
   ended?: PassEnd;
 }
@@ -22,6 +29,7 @@ export interface PassEnd {
   unreadable?: boolean;
   /** `renameAfterParse` took it away, so a file found there now is another one. */
   moved?: boolean;
+  memo?: Memo;
 }
 
 /** Which files to read again though they have not changed. */
@@ -63,7 +71,19 @@ export interface FileTask {
   isPurge?: boolean;
 }
 
-export type Task = PlanTask | FileTask;
+export const AGEING = 'age';
+
+export interface AgeingTask {
+  kind: 'age';
+  tally: Tally;
+}
+
+export type Task = PlanTask | FileTask | AgeingTask;
+
+/** Ageing goes to the workers that read files, since they alone may write documents. */
+export function unitFor({ kind }: Pick<Task, 'kind'>, sourceKey: string, taskId: string): Unit {
+  return { kind: kind === 'plan' ? 'plan' : 'file', sourceKey, taskId };
+}
 
 /** What a finished task adds to its run. */
 export interface TaskResult {
@@ -74,6 +94,10 @@ export interface TaskResult {
   unusable?: boolean;
   /** From a file's task: whether it got as far as the file could be read. */
   read?: boolean;
+  /** Why a polled source could not be read at all. */
+  fault?: string;
+  /** It stopped at `maxDocs_perCycle`. */
+  hasMore?: boolean;
 }
 
 export interface RunState {
@@ -99,6 +123,7 @@ export class Ledger {
   /** Keyed by source, like `passes`. */
   readonly latestRuns: Table<RunState>;
   readonly history: Table<RunSummary>;
+  readonly quotas: Table<{ run: number; used: number }>;
   readonly #passes: Table<number>;
   readonly #id: string;
 
@@ -111,6 +136,7 @@ export class Ledger {
     this.tasks = new Table(catalog, `tasks/${this.#id}`);
     this.latestRuns = latestRuns(catalog);
     this.history = new Table(catalog, `history/${this.#id}`);
+    this.quotas = new Table(catalog, 'quotas');
     this.#passes = new Table(catalog, 'passes');
   }
 

@@ -1,5 +1,6 @@
 import { isLate } from '../../backends/ports.js';
 import { UnreadableFile } from '../../model/errors.js';
+import { polledFile } from '../extractor.js';
 import { coveredElsewhere } from '../inbox.js';
 import { type FileInfo, isSameFile, type Obstacle } from '../locations/location.js';
 import { emptyTally, note } from '../tally.js';
@@ -13,7 +14,7 @@ const FILES_AT_ONCE = 100;
 
 /** Lists a source's files, and makes a task of each that is new or has changed. */
 export async function plan(context: HarvestContext, held: HeldTask<PlanTask>): Promise<void> {
-  const { backends, ledger, source, definition, turn } = context;
+  const { backends, ledger, source, turn } = context;
   const task = held.value;
   const run = await currentRun(ledger);
   let { listed, tally } = structuredClone(task.paused) ?? { listed: 0, tally: emptyTally() };
@@ -38,10 +39,10 @@ export async function plan(context: HarvestContext, held: HeldTask<PlanTask>): P
       task.paused = { after: found.url, listed, tally };
       throw new OutOfTime();
     }
-    if (listed === 0 && held.key === LISTING) note(tally, 'no files were found', definition.file.url);
+    if (listed === 0 && held.key === LISTING) note(tally, 'no files were found', source.url);
   } catch (error) {
     if (!(error instanceof UnreadableFile)) throw error;
-    await recordFailure(ledger, run, { url: task.only ?? definition.file.url, reason: error.message });
+    await recordFailure(ledger, run, { url: task.only ?? source.url, reason: error.message });
     unusable = held.key === LISTING;
   }
   await planFiles(context, files, task);
@@ -49,7 +50,12 @@ export async function plan(context: HarvestContext, held: HeldTask<PlanTask>): P
 }
 
 /** An event is only a hint to look at a file, so it does no harm if it is late, repeated or out of order. */
-async function* listing({ location, ledger }: HarvestContext, task: PlanTask): AsyncGenerator<FileInfo | Obstacle> {
+async function* listing(
+  { extractor, ledger, source }: HarvestContext,
+  task: PlanTask,
+): AsyncGenerator<FileInfo | Obstacle> {
+  if (!extractor.location) return yield polledFile(source.url);
+  const { location } = extractor;
   const after = task.paused?.after;
   async function* lookAt(url: string): AsyncGenerator<FileInfo | Obstacle> {
     const file = await location.stat(url);
@@ -68,25 +74,35 @@ async function planFiles(
   files: FileInfo[],
   { reread, only, isRetry }: PlanTask,
 ): Promise<void> {
-  const { backends, ledger, source, definition } = context;
+  const { backends, ledger, source, extractor, quota } = context;
+  const isPolled = extractor.mode === 'polled';
   const known = await ledger.files.items(files.map((file) => fileKey(file.url)));
   let firstPass: number | undefined;
   const tasks: { key: string; value: FileTask }[] = [];
 
   for (const [at, file] of files.entries()) {
     let state = known[at]?.value;
-    if (!state || needsNewPass(state, file, source.fingerprint, reread)) {
+    const isSame = (known: FileState): boolean => (isPolled ? !known.ended : isSameFile(known.file, file));
+    if (!state || !isSame(state) || needsNewPass(state, source.fingerprint, reread)) {
       firstPass ??= await ledger.reservePasses(files.length);
       const fresh: FileState = { file, fingerprint: source.fingerprint, pass: firstPass + at };
-      if (state && definition.file.mode === 'streaming' && reread !== 'all' && !state.ended?.moved) {
-        fresh.onlyNewSince = state.ended ? state.pass : (state.onlyNewSince ?? 0);
+      if (reread !== 'all' && (isPolled || (state && extractor.mode === 'streaming' && !state.ended?.moved))) {
+        fresh.onlyNewSince = state?.ended ? state.pass : (state?.onlyNewSince ?? 0);
+        if (state?.fingerprint === source.fingerprint)
+          fresh.memo = state.ended?.memo ?? (state.memo && { ...state.memo, isWhole: false });
       }
       state = await ledger.files.update(fileKey(file.url), (old) => (old && old.pass > fresh.pass ? old : fresh));
     }
     if (!state.ended) {
       const key = numberKey(state.pass);
-      const value: FileTask = { kind: 'file', url: file.url, pass: state.pass, position: 0, tally: emptyTally() };
-      value.shards = shardsFor(file.size, backends.installation.shardBytes);
+      const value: FileTask = {
+        kind: 'file',
+        url: file.url,
+        pass: state.pass,
+        position: state.resumeAt ?? 0,
+        tally: emptyTally(),
+      };
+      if (!quota && !state.resumeAt) value.shards = shardsFor(file.size, backends.installation.shardBytes);
       if ((await ledger.tasks.put(key, value, null)) || only || isRetry) tasks.push({ key, value });
     } else if (state.ended.failure) {
       // Still wrong, so still reported, though reading it again would not help.
@@ -96,9 +112,9 @@ async function planFiles(
   if (tasks.length > 0) await dispatch(backends, ledger, tasks);
 }
 
-function needsNewPass(state: FileState, file: FileInfo, fingerprint: string, reread?: Reread): boolean {
+function needsNewPass(state: FileState, fingerprint: string, reread?: Reread): boolean {
   const { ended } = state;
-  if (reread === 'all' || !isSameFile(state.file, file) || ended?.moved || ended?.unreadable) return true;
+  if (reread === 'all' || ended?.moved || ended?.unreadable) return true;
   if (ended && !ended.failure) return false;
   return state.fingerprint !== fingerprint || (reread === 'failed' && ended !== undefined);
 }

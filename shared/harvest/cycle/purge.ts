@@ -1,5 +1,6 @@
-import type { Source } from '../../access/sources.js';
+import { hasFiles, type Source } from '../../access/sources.js';
 import { isLate } from '../../backends/ports.js';
+import { listingBlob } from '../extractor.js';
 import { Uploads } from '../locations/uploads.js';
 import { emptyTally } from '../tally.js';
 import type { TaskContext } from './context.js';
@@ -41,10 +42,11 @@ export async function planPurge(context: TaskContext, held: HeldTask<PlanTask>, 
   await held.finish({ tally: emptyTally() });
 }
 
-export async function purgeFile(context: TaskContext, held: HeldTask<FileTask>): Promise<void> {
+export async function purgeFile(context: TaskContext, held: HeldTask<FileTask>, source: Source): Promise<void> {
   const { files } = context.ledger;
   const state = await files.item(fileKey(held.value.url));
   await sweepFile(context, held);
+  if (!hasFiles(source)) await context.backends.blobs.delete([listingBlob(source.key)]);
   if (state?.value.pass === held.value.pass) await files.delete(state.key, state.etag);
   await held.finish({ tally: held.value.tally });
 }

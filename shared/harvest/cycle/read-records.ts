@@ -1,5 +1,5 @@
 import { MalformedFile, UnreadableFile } from '../../model/errors.js';
-import { extract } from '../extract.js';
+import type { Reading } from '../extractor.js';
 import { addTally, emptyTally, note } from '../tally.js';
 import { Batches } from './batches.js';
 import type { Changes } from './changes.js';
@@ -52,18 +52,24 @@ async function read(context: HarvestContext, held: HeldTask<FileTask>, state: Fi
   const batches = new Batches(context, state, confirm);
   // Every turn and every shard reads from the start, so these join the tally once, at the end.
   const warnings = emptyTally();
-  const reading = {
+  let end: PassEnd = {};
+  const reading: Reading = {
     skip: task.position,
     shard: task.shard,
-    warn: (message: string): void => note(warnings, message, file.url),
-    onBytes: (read: number): void => {
+    deadline: context.turn.deadline,
+    memo: state.memo,
+    warn: (message, url = file.url) => note(warnings, message, url),
+    fail: async (failure) => recordFailure(ledger, await currentRun(ledger), failure),
+    remember(memo) {
+      end = { memo };
+    },
+    onBytes(read) {
       bytesRead = read;
     },
   };
-  let end: PassEnd = {};
   try {
     try {
-      for await (const records of extract(context, file, reading)) {
+      for await (const records of context.extractor.read(file, reading)) {
         await batches.add(records, bytesRead / (task.shard?.of ?? 1));
       }
     } catch (error) {
@@ -75,5 +81,6 @@ async function read(context: HarvestContext, held: HeldTask<FileTask>, state: Fi
     await batches.abandon();
   }
   if (!task.shard?.index) addTally(task.tally, warnings);
+  context.takeMessages(task.tally);
   return end;
 }

@@ -12,6 +12,10 @@ export interface RunReport extends Tally {
   failures: Failure[];
   /** Failures beyond those listed. */
   moreFailures: number;
+  /** Why a feed, site or database could not be read at all. */
+  fault?: string;
+  /** It stopped at `maxDocs_perCycle`, so another run is due at once. */
+  hasMore?: boolean;
 }
 
 /** What the run's finished tasks did. */
@@ -24,10 +28,13 @@ export async function reportRun(
   const total = emptyTally();
   let listed = 0;
   let read = 0;
+  let ending: Pick<RunReport, 'fault' | 'hasMore'> = {};
   for await (const { value } of ledger.results(run).all()) {
     addTally(total, value.tally);
     listed += value.listed ?? 0;
     if (value.read) read++;
+    if (value.fault) ending = { fault: value.fault };
+    else if (value.hasMore) ending = { hasMore: true };
   }
   const failures: Failure[] = [];
   let moreFailures = 0;
@@ -38,10 +45,10 @@ export async function reportRun(
   total.messages.sort((a, b) => b.count - a.count);
   failures.sort((a, b) => compareText(a.url, b.url));
   const files = { read, unchanged: Math.max(0, listed - read) };
-  return { source: sourceKey, run, ...total, files, failures, moreFailures };
+  return { source: sourceKey, run, ...total, files, failures, moreFailures, ...ending };
 }
 
 export function summaryOf({ started, finished }: RunState, report: RunReport): RunSummary {
-  const { source: _, messages: __, failures, moreFailures, ...counts } = report;
+  const { source: _, messages: __, fault: ___, failures, moreFailures, ...counts } = report;
   return { ...counts, started, finished, failures: failures.length + moreFailures };
 }

@@ -1,8 +1,19 @@
 import { sourceTable } from '../../access/sources.js';
 import type { Backends, Unit } from '../../backends/ports.js';
 import { MINUTE } from '../../model/dates.js';
-import type { Failure } from '../tally.js';
-import { fileKey, Ledger, LISTING, numberKey, type PlanTask, type Reread, type RunState, type Task } from './ledger.js';
+import { emptyTally, type Failure } from '../tally.js';
+import {
+  AGEING,
+  fileKey,
+  Ledger,
+  LISTING,
+  numberKey,
+  type PlanTask,
+  type Reread,
+  type RunState,
+  type Task,
+  unitFor,
+} from './ledger.js';
 import { reportRun, summaryOf } from './report.js';
 import { recordStatus, statusTable } from './status.js';
 
@@ -63,7 +74,7 @@ export async function dispatch(
 ): Promise<RunState> {
   const run = await joinRun(ledger);
   const { sourceKey } = ledger;
-  await work.send(tasks.map(({ key, value }) => ({ kind: value.kind, sourceKey, taskId: key, ...marks })));
+  await work.send(tasks.map(({ key, value }) => ({ ...unitFor(value, sourceKey, key), ...marks })));
   return run;
 }
 
@@ -107,9 +118,14 @@ export async function finishRunIfIdle(backends: Backends, ledger: Ledger): Promi
   for (;;) {
     const run = await ledger.latestRuns.item(ledger.sourceKey);
     if (!run || run.value.finished || !(await ledger.tasks.isEmpty())) return;
+    const source = await sourceTable(backends).get(ledger.sourceKey);
+    if (source?.retention && !source.isDeleted && !(await ledger.results(run.value.number).get(AGEING))) {
+      const value: Task = { kind: 'age', tally: emptyTally() };
+      await ledger.tasks.put(AGEING, value, null);
+      return void (await dispatch(backends, ledger, [{ key: AGEING, value }]));
+    }
     await backends.index.refresh();
     const ended = { ...run.value, finished: Date.now() };
-    const source = await sourceTable(backends).get(ledger.sourceKey);
     if (source?.isDeleted) await forgetIfPurged(backends, ledger, ended.number);
     else if (source) {
       const report = await reportRun(backends, source.key, ended.number);

@@ -9,10 +9,13 @@ import type { RunReport } from './report.js';
 const LINES_SHOWN = 5;
 /** More failed documents than this, with none that worked, is the source's fault. */
 const FAILURES_FORGIVEN = 5;
+const DEAD_FEED_MILLIS = 7 * DAY;
 
 /** How a source's last run ended. Times are epoch milliseconds. */
 export interface Status {
-  outcome: 'success' | 'error';
+  outcome: 'success' | 'success_iteration' | 'error';
+  /** The last run's, if it had one. */
+  fault?: string;
   /** The last run that listed the whole source. The schedule counts from it, so dropped files cannot put it off. */
   harvested?: number;
   realHarvested: number;
@@ -43,15 +46,25 @@ export async function recordStatus(
   const listing = await ledger.results(run.number).get(LISTING);
   const stored = report.added + report.updated;
   const isBad = listing?.unusable || (report.failed > FAILURES_FORGIVEN && stored + report.rejected === 0);
+  const { fault, hasMore } = report;
+  const before = await statusTable(backends).get(source.key);
+  // A feed that is down once is not yet a bad source.
+  const isLasting = fault !== undefined && (source.extractType !== 'Feed' || fault === before?.fault);
   await statusTable(backends).update(source.key, (old) => ({
-    outcome: isBad ? 'error' : 'success',
+    outcome: isBad || fault ? 'error' : hasMore ? 'success_iteration' : 'success',
+    fault,
     harvested: listing ? now : old?.harvested,
     realHarvested: now,
     extracted: stored > 0 ? now : old?.extracted,
-    message: messageFor(report, run, now) ?? (old?.outcome === 'success' ? old.message : undefined),
-    quarantined: isBad ? now : undefined,
+    message: messageFor(report, run, now) ?? (old?.outcome !== 'error' ? old?.message : undefined),
+    quarantined: isBad || isLasting ? now : undefined,
   }));
-  if (listing && cycleOf(source.definition) === 0) await setSuspended(backends, source.key, true);
+  const isDead =
+    isLasting &&
+    source.extractType === 'Feed' &&
+    now - Math.max(before?.extracted ?? 0, source.modified) > DEAD_FEED_MILLIS;
+  if (isDead || (listing && !hasMore && cycleOf(source.definition) === 0))
+    await setSuspended(backends, source.key, true);
 }
 
 /** In Infinit.e's words, spelling included, since its clients parse them. Nothing if there is nothing to report. */

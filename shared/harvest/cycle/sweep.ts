@@ -1,5 +1,5 @@
 import { type Backends, type Entry, isLate, type Origin } from '../../backends/ports.js';
-import { compareOrigins } from './changes.js';
+import { compareOrigins, isFrom } from './changes.js';
 import type { TaskContext } from './context.js';
 import { type HeldTask, OutOfTime } from './held-task.js';
 import type { FileTask } from './ledger.js';
@@ -33,7 +33,7 @@ async function sweep({ documents, index }: Backends, url: string, ids: string[],
     for (const id of ids) {
       const old = stored.get(id);
       // An id that was never written is barred too, in case the earlier pass is still about to write it.
-      if (!old || (old.document?.sourceUrl === url && old.origin[0] < origin[0])) {
+      if (!old || (old.document && isFrom(old.document, url) && old.origin[0] < origin[0])) {
         writes.push({ id, revision: (old?.revision ?? 0) + 1, origin, addedBy: old?.addedBy, deletedBy: url });
       } else if (!old.document) deletions.push(old);
     }

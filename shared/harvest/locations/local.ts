@@ -5,9 +5,9 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
 import { messageOf, UnreadableFile } from '../../model/errors.js';
 import { compareText } from '../../model/words.js';
-import type { FileSettings } from '../source/definition.js';
 import { expandTarget, type FileInfo, type Location, namesFor, type Obstacle, tooDeep } from './location.js';
 import { isWanted } from './path-filter.js';
+import type { FileSettings } from './settings.js';
 
 export class LocalFiles implements Location {
   constructor(private readonly settings: FileSettings) {}

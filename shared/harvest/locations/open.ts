@@ -4,10 +4,10 @@ import type { Source } from '../../access/sources.js';
 import type { Backends } from '../../backends/ports.js';
 import { InvalidInput } from '../../model/errors.js';
 import type { Installation } from '../../model/installation.js';
-import type { FileSettings } from '../source/definition.js';
 import { LocalFiles } from './local.js';
 import type { Location } from './location.js';
 import { S3Files } from './s3.js';
+import type { FileSettings } from './settings.js';
 import { isUploadUrl, Uploads } from './uploads.js';
 
 /** A definition's own place, which one that only takes uploads lacks. `checkTarget` may refuse where a file is moved. */

@@ -1,7 +1,7 @@
 import { UnreadableFile } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { testInTime } from '../../model/watchdog.js';
-import type { FileSettings } from '../source/definition.js';
+import type { FileSettings } from './settings.js';
 
 /** Whether a source wants this path, which starts with `/`, and ends with one if it is a folder's. */
 export function isWanted(path: string, settings: FileSettings): boolean {

@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
 import { UnreadableFile } from '../../model/errors.js';
 import { asFolder, isWithin, parseS3Url, type S3Place, s3Url } from '../../model/s3-url.js';
-import type { FileSettings } from '../source/definition.js';
 import { expandTarget, type FileInfo, type Location, namesFor, type Obstacle, tooDeep } from './location.js';
 import { isWanted } from './path-filter.js';
 import type { S3Objects } from './s3-objects.js';
+import type { FileSettings } from './settings.js';
 
 /** The objects under an `s3://` URL, seen as files in folders. */
 export class S3Files implements Location {

@@ -3,6 +3,8 @@ import iconv from 'iconv-lite';
 import { MalformedFile } from '../../model/errors.js';
 import type { Warn } from './reader.js';
 
+type Bytes = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+
 const BLOCK_BYTES = 64 * 1024;
 
 const MARKS: [hex: string, encoding: string][] = [
@@ -14,11 +16,7 @@ const MARKS: [hex: string, encoding: string][] = [
 ];
 
 /** A file's text. Its encoding is what a byte-order mark, the setting or an XML declaration says, or else is guessed. */
-export async function* decode(
-  bytes: AsyncIterable<Uint8Array>,
-  setting: string | undefined,
-  warn: Warn,
-): AsyncGenerator<string> {
+export async function* decode(bytes: Bytes, setting: string | undefined, warn: Warn): AsyncGenerator<string> {
   let encoding: string | undefined;
   let decoder: ReturnType<typeof iconv.getDecoder> | undefined;
   let isFirst = true;
@@ -43,7 +41,7 @@ export async function* decode(
 }
 
 /** Blocks of one size however the bytes arrive, so that a guess is the same on every reading. Each comes with the next. */
-async function* blocks(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<[Buffer, Buffer]> {
+async function* blocks(bytes: Bytes): AsyncGenerator<[Buffer, Buffer]> {
   let held: Buffer = Buffer.alloc(0);
   function* release(keep: number): Generator<[Buffer, Buffer]> {
     for (; held.length > keep; held = held.subarray(BLOCK_BYTES)) {

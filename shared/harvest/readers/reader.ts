@@ -9,14 +9,25 @@ const isEncoding = (name: string): boolean => iconv.encodingExists(name);
 
 /** The fields of a `file` element that say how its files are read. */
 export const readerFields = {
-  type: text.optional(),
-  detect: flag.default(false),
-  encoding: text.refine(isEncoding, 'is not a known encoding, such as utf-8 or windows-1252').optional(),
-  XmlRootLevelValues: listOf(text).default([]),
-  XmlIgnoreValues: listOf(text).default([]),
-  XmlPrimaryKey: text.optional(),
-  XmlPreserveCase: flag.default(false),
-  XmlAttributePrefix: text.optional(),
+  type: text.optional().describe('The format of every file, in place of its extension'),
+  detect: flag
+    .default(false)
+    .describe('Work out the format, the header or the records, and the title, date and position'),
+  encoding: text
+    .refine(isEncoding, 'is not a known encoding, such as utf-8 or windows-1252')
+    .optional()
+    .describe('In place of a guess'),
+  XmlRootLevelValues: listOf(text)
+    .default([])
+    .describe('The names of the columns, or of the elements or fields that are records'),
+  XmlIgnoreValues: listOf(text)
+    .default([])
+    .describe('What header and comment lines start with, or XML elements to unwrap'),
+  XmlPrimaryKey: text.optional().describe('The column, element or path that identifies a record'),
+  XmlPreserveCase: flag.default(false).describe('Keep the case of XML names'),
+  XmlAttributePrefix: text
+    .optional()
+    .describe('For XML, keep attributes, with this before their names. For lines: the separator, quote and escape'),
 };
 
 export type ReaderSettings = z.output<z.ZodObject<typeof readerFields>>;

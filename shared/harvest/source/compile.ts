@@ -8,9 +8,9 @@ export interface CompiledSource {
   warnings: string[];
 }
 
-/** Throws `InvalidInput` for every fault that can be known before a file is read. */
+/** Throws `InvalidInput` for every fault that can be known before anything is read or fetched. */
 export async function compileSource(input: unknown, log: Log): Promise<CompiledSource> {
   const { value: definition, warnings } = parseDefinition(input);
-  const pipeline = await compilePipeline(definition.processingPipeline, definition, log);
+  const pipeline = await compilePipeline(definition.processingPipeline, definition, { log });
   return { definition, pipeline, warnings: [...warnings, ...pipeline.warnings] };
 }

@@ -1,62 +1,53 @@
 import { z } from 'zod';
-import { InvalidInput, messageOf, NOT_SUPPORTED } from '../../model/errors.js';
-import { javaRegex } from '../../model/java-regex.js';
+import type { Json } from '../../model/document.js';
+import { InvalidInput } from '../../model/errors.js';
+import { withoutUndefined } from '../../model/objects.js';
 import { fields, flag, listOf, numeric, type Parsed, parseInput, text, unsupported } from '../../model/schema.js';
 import { elementFields } from '../../pipeline/definition.js';
-import { readerFields } from '../readers/reader.js';
-
-const pathPattern = text.transform((pattern, context) => {
-  try {
-    return pattern === '' ? undefined : javaRegex(pattern, { ignoreCase: true, whole: true });
-  } catch (error) {
-    context.addIssue(messageOf(error));
-    return z.NEVER;
-  }
-});
-
-const fileFields = {
-  url: text.refine(
-    (url) => /^(file:\/|s3:\/\/[^/]|upload:)/i.test(url),
-    'must start with file:/, s3://bucket or upload:',
-  ),
-  username: text.optional(),
-  password: text.optional(),
-  domain: text.optional(),
-  pathInclude: pathPattern.optional(),
-  pathExclude: pathPattern.optional(),
-  maxDepth: numeric(z.number().int().min(1).max(100)).default(5),
-  mode: text
-    .transform((mode) => mode.toLowerCase().replace(/^managed$/, 'normal'))
-    .pipe(z.enum(['normal', 'streaming']))
-    .default('normal'),
-  renameAfterParse: text.optional(),
-  XmlSourceName: text.default(''),
-  ...readerFields,
-};
-
-const file = fields(fileFields, (name) =>
-  /^xml/i.test(name) ? Object.keys(fileFields).find((known) => known.toLowerCase() === name.toLowerCase()) : undefined,
-);
+import type { LinksSettings } from '../../pipeline/elements/links.js';
+import { type DatabaseSettings, databaseSchema } from '../database/settings.js';
+import { type FileSettings, fileSchema } from '../locations/settings.js';
+import { type WebSettings, webSchema } from '../web/settings.js';
+import { inPipelineForm, isLegacy } from './legacy.js';
 
 const harvest = fields({
-  searchCycle_secs: numeric().optional(),
-  duplicateExistingUrls: flag.refine(Boolean, `false ${NOT_SUPPORTED}`).optional(),
-  distributionFactor: numeric().optional(),
-  maxDocs_perCycle: unsupported,
-  throttleDocs_perCycle: unsupported,
-  maxDocs_global: unsupported,
-  timeToLive_days: unsupported,
-});
+  searchCycle_secs: numeric()
+    .optional()
+    .describe("Seconds between harvests, in place of the source's own, which still decides whether it is suspended"),
+  duplicateExistingUrls: flag
+    .optional()
+    .describe('If false, a URL that another source in the community holds is passed over'),
+  maxDocs_perCycle: numeric()
+    .optional()
+    .describe('A cycle ends after storing this many, as `success_iteration`, and the next begins at once'),
+  throttleDocs_perCycle: numeric()
+    .optional()
+    .describe('A cycle ends after storing this many, and the rest wait for the next'),
+  maxDocs_global: numeric()
+    .optional()
+    .describe('After each cycle, the earliest harvested documents above this many are deleted'),
+  timeToLive_days: numeric()
+    .optional()
+    .describe('After each cycle, documents that were first harvested longer ago than this are deleted'),
+  distributionFactor: numeric().optional().describe('Ignored: work is always shared'),
+}).describe(
+  'Settings for the whole source. With several such elements, the last value of each field counts. A limit of 0 or less is none.',
+);
 
-const EXTRACTORS_TO_COME = ['feed', 'web', 'database', 'links'];
 const FOREIGN_EXTRACTORS = ['logstash', 'nosql', 'federatedQuery', 'postProcessing', 'data_bucket', 'analytic_thread'];
 
-const element = fields({
-  ...each([...EXTRACTORS_TO_COME, ...FOREIGN_EXTRACTORS], unsupported),
-  ...elementFields,
-  file: file.optional(),
+export const ELEMENT_FIELDS = {
+  file: fileSchema.optional(),
+  feed: webSchema.optional(),
+  web: webSchema.optional(),
+  database: databaseSchema.optional(),
   harvest: harvest.optional(),
-});
+  ...elementFields,
+};
+
+const element = fields({ ...each(FOREIGN_EXTRACTORS, unsupported), ...ELEMENT_FIELDS }, (name) =>
+  name === 'split' ? 'splitter' : undefined,
+);
 
 /** Written by the server, or Infinit.e's bookkeeping: kept as given, with no effect. */
 const CARRIED = `$schema _id created modified ownerId communityIds isPublic isApproved harvestBadSource extractType harvest url
@@ -76,7 +67,7 @@ export const sourceSchema = fields({
   tags: listOf(text).optional(),
   appendTagsToDocs: flag.optional(),
   searchCycle_secs: numeric().optional(),
-  searchIndexFilter: unsupported,
+  searchIndexFilter: elementFields.searchIndex,
   processingPipeline: z.array(element),
 });
 
@@ -84,27 +75,81 @@ function each<Schema>(names: string[], schema: Schema): Record<never, Schema> {
   return Object.fromEntries(names.map((name) => [name, schema]));
 }
 
-export type FileSettings = z.output<typeof file>;
+export type ExtractType = 'File' | 'Feed' | 'Database';
+export type HarvestSettings = z.output<typeof harvest>;
 
-export type Definition = z.output<typeof sourceSchema> & { file: FileSettings };
+/** Exactly one of `file`, `web` and `database` is present. */
+interface Extraction {
+  extractType: ExtractType;
+  /** The one that stands for the source. */
+  url: string;
+  file?: FileSettings;
+  web?: WebSettings;
+  database?: DatabaseSettings;
+  /** An untitled URL that is no feed is a page. */
+  takesPages?: boolean;
+}
+
+export type Definition = z.output<typeof sourceSchema> &
+  Extraction & { links?: LinksSettings; limits: HarvestSettings };
+export type WebDefinition = Definition & { web: WebSettings };
+
+type Element = z.output<typeof element>;
 
 /** Checks all but the scripts, which `compileSource` checks by compiling them. */
 export function parseDefinition(input: unknown): Parsed<Definition> {
+  if (!isLegacy(input)) return parsePipelineForm(input);
+  try {
+    return parsePipelineForm(inPipelineForm(input as Json));
+  } catch (error) {
+    if (error instanceof InvalidInput)
+      error.message += '\nThe paths are those of its pipeline form, which `windrow source convert` prints';
+    throw error;
+  }
+}
+
+function parsePipelineForm(input: unknown): Parsed<Definition> {
   const { value, warnings } = parseInput(sourceSchema, input);
-  const [extractor, second] = value.processingPipeline.flatMap(({ file }, at) =>
-    file ? { file, path: `processingPipeline[${at}].file` } : [],
+  const elements = value.processingPipeline;
+  const [first, second] = elements.flatMap((one, at) =>
+    (['file', 'feed', 'web', 'database'] as const).flatMap((kind) =>
+      one[kind] ? { one, path: `processingPipeline[${at}].${kind}` } : [],
+    ),
   );
-  if (!extractor) {
+  if (!first)
     throw new InvalidInput(
       ['processingPipeline: needs an extractor, such as {"file": {"url": ...}}', ...warnings].join('\n'),
     );
+  if (second) throw new InvalidInput(`${second.path}: a source has one extractor, and ${first.path} is the first`);
+
+  const extraction = extractionOf(first.one, first.path);
+  // These two older spellings act as elements, unless there is one.
+  if (!elements.some(({ links }) => links) && extraction.web?.searchConfig)
+    first.one.links = extraction.web.searchConfig;
+  if (!elements.some(({ searchIndex }) => searchIndex) && value.searchIndexFilter)
+    elements.push({ searchIndex: value.searchIndexFilter });
+  const links = elements.findLast((one) => one.links?.script)?.links ?? elements.findLast((one) => one.links)?.links;
+  const limits: HarvestSettings = Object.assign({}, ...elements.map((one) => withoutUndefined(one.harvest ?? {})));
+  return { value: { ...value, ...extraction, links, limits }, warnings };
+}
+
+function extractionOf({ file, database, feed, web }: Element, path: string): Extraction {
+  if (file) {
+    const { type = '', XmlAttributePrefix: marks = '' } = file;
+    if (!/sv$/i.test(type) || (marks.length <= 3 && marks[0] !== (marks[1] ?? '"')))
+      return { extractType: 'File', url: file.url, file };
+    throw new InvalidInput(`${path}.XmlAttributePrefix: must be a separator, then at most a quote and an escape`);
   }
-  if (second) throw new InvalidInput(`${second.path}: a source has one extractor, and ${extractor.path} is the first`);
-  const { type = '', XmlAttributePrefix: marks = '' } = extractor.file;
-  if (/sv$/i.test(type) && (marks.length > 3 || marks[0] === (marks[1] ?? '"'))) {
-    throw new InvalidInput(
-      `${extractor.path}.XmlAttributePrefix: must be a separator, then at most a quote and an escape`,
-    );
+  if (database) {
+    const { url, databaseType, hostname, port, databaseName } = database;
+    return {
+      extractType: 'Database',
+      url: url || `jdbc:${databaseType}://${hostname}${port ? `:${port}` : ''}/${databaseName}`,
+      database,
+    };
   }
-  return { value: { ...value, file: extractor.file }, warnings };
+  const settings = feed ?? web;
+  const url = settings?.url || settings?.extraUrls[0]?.url;
+  if (!url) throw new InvalidInput(`${path}.extraUrls: needs at least one url`);
+  return { extractType: 'Feed', url, web: settings, takesPages: !feed };
 }

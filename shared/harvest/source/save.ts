@@ -1,13 +1,17 @@
 import { sealPasswords } from '../../access/credentials.js';
-import { Directory, isPersonal } from '../../access/directory.js';
+import { Directory, FIRST_ADMIN, isPersonal } from '../../access/directory.js';
 import { type Source, sourceTable } from '../../access/sources.js';
 import type { Backends } from '../../backends/ports.js';
-import type { Json } from '../../model/document.js';
+import type { Json, JsonObject } from '../../model/document.js';
 import { Conflict, InvalidInput } from '../../model/errors.js';
 import { derivedId, randomId } from '../../model/ids.js';
 import { LIMITS } from '../../model/limits.js';
 import { compileSource } from './compile.js';
+import { cycleOf } from './cycle.js';
 import { deriveKey } from './key.js';
+
+/** For a source that follows links, and names no cycle. */
+const CRAWL_CYCLE_SECONDS = 14_400;
 
 export interface SavedSource {
   source: Source;
@@ -19,7 +23,7 @@ export interface SavedSource {
 /** For a save that was judged against one state of the source, which must still be its state. */
 export interface Submission {
   replaces?: Source;
-  fields: Pick<Source, 'ownerId' | 'isUntrusted' | 'isPending'>;
+  fields: Pick<Source, 'ownerId' | 'isUntrusted' | 'isPending' | 'authorId'>;
 }
 
 /** Checks a definition, then creates or replaces the source with its `key` or, lacking that and a submission, its URL. */
@@ -37,31 +41,37 @@ export async function saveSource(
     throw new InvalidInput(`the definition is over the limit of ${LIMITS.definitionBytes} bytes`);
   }
   const { definition, warnings } = await compileSource(input, () => {});
-  const { title, mediaType, tags, appendTagsToDocs, processingPipeline, file } = definition;
+  const { title, mediaType, tags, appendTagsToDocs, processingPipeline, url, extractType, limits } = definition;
   const effect = JSON.stringify([title, mediaType, tags, appendTagsToDocs, processingPipeline], (name, value) => {
-    if (name === 'password' || name === 'display' || name === 'harvest') return undefined;
+    if (name === 'password' || name === 'httpFields' || name === 'display' || name === 'harvest') return undefined;
     return value instanceof RegExp ? value.source : value;
   });
+  const [days, most] = [limits.timeToLive_days, Math.floor(limits.maxDocs_global ?? 0)].map((limit = 0) =>
+    limit > 0 ? limit : undefined,
+  );
+  if ((days || most) && processingPipeline.some(({ searchIndex }) => searchIndex?.indexOnIngest === false)) {
+    warnings.push('harvest: documents that are not indexed do not age');
+  }
+  const isUnpaced = definition.web && definition.links?.script && cycleOf(input) === undefined;
+  const paced = isUnpaced ? { ...(input as JsonObject), searchCycle_secs: CRAWL_CYCLE_SECONDS } : input;
   const fields = {
     communityId,
-    url: file.url,
-    definition: await sealPasswords(input, backends.secretKey),
+    url,
+    extractType,
+    retention: days || most ? { days, most } : undefined,
+    definition: await sealPasswords(paced, backends.secretKey),
     fingerprint: derivedId(effect),
     modified: Date.now(),
-    ...(submission?.fields ?? { isUntrusted: false, isPending: false }),
+    ...(submission?.fields ?? { isUntrusted: false, isPending: false, authorId: FIRST_ADMIN }),
   };
 
   const sources = sourceTable(backends);
-  const stem = definition.key ?? deriveKey(file.url);
+  const stem = definition.key ?? deriveKey(url);
   for (let taken = 0; ; ) {
     const key = taken === 0 ? stem : `${stem}.${taken}`;
     const item = await sources.item(key);
     const old = item?.value;
-    if (
-      old &&
-      !definition.key &&
-      (submission || old.isDeleted || old.url !== file.url || old.communityId !== communityId)
-    ) {
+    if (old && !definition.key && (submission || old.isDeleted || old.url !== url || old.communityId !== communityId)) {
       taken++;
       continue;
     }

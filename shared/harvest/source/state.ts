@@ -4,7 +4,7 @@ import { termsIn } from '../../backends/search-index.js';
 import { formatDate } from '../../model/dates.js';
 import { counting, oneOf } from '../../query/plan.js';
 import { latestRuns } from '../cycle/ledger.js';
-import { isQuarantined, statusTable } from '../cycle/status.js';
+import { isQuarantined, type Status, statusTable } from '../cycle/status.js';
 import { cycleOf } from './cycle.js';
 
 /** The fields of a source that harvesting keeps, under Infinit.e's names. */
@@ -13,7 +13,7 @@ export interface SourceState {
   harvestBadSource: boolean;
   /** Absent until a harvest has been asked for. */
   harvest?: {
-    harvest_status: 'in_progress' | 'success' | 'error';
+    harvest_status: 'in_progress' | Status['outcome'];
     harvested?: string;
     realHarvested?: string;
     extracted?: string;

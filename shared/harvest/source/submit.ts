@@ -2,13 +2,14 @@ import type { Caller } from '../../access/caller.js';
 import { openPasswords, restorePasswords } from '../../access/credentials.js';
 import { Directory } from '../../access/directory.js';
 import { checkMayUse, demand, mayEditSource, mayPublish, mayReadSource, reachOf } from '../../access/permissions.js';
-import { findSource, noSuchSource, ownerOf, type Source } from '../../access/sources.js';
+import { authorOf, findSource, noSuchSource, ownerOf, type Source } from '../../access/sources.js';
 import type { Backends } from '../../backends/ports.js';
 import type { Json, JsonObject } from '../../model/document.js';
 import { Conflict, InvalidInput } from '../../model/errors.js';
 import { isObject } from '../../model/objects.js';
 import { cycleOf } from './cycle.js';
 import { parseDefinition } from './definition.js';
+import { inPipelineForm } from './legacy.js';
 import { type SavedSource, saveSource } from './save.js';
 
 /** Saves a source on a person's authority. With neither `_id` nor a known `key`, it is a new one. */
@@ -34,14 +35,20 @@ export async function submitSource(
   // Whoever changes a pipeline answers for all that it reaches. Changing only a title takes nothing over.
   const isUntrusted = !caller.isAdmin && (isSamePipeline ? Boolean(old?.isUntrusted) : true);
   const { file } = parseDefinition(input).value;
-  checkMayUse(await reachOf(new Directory(backends.catalog), home, !isUntrusted), file.url, Boolean(file.username));
+  if (file)
+    checkMayUse(await reachOf(new Directory(backends.catalog), home, !isUntrusted), file.url, Boolean(file.username));
 
   const isSameHarvest =
     old && isSamePipeline && Math.abs(cycleOf(input) ?? 1) === Math.abs(cycleOf(old.definition) ?? 1);
   const isPending = !mayPublish(caller, home) && (isSameHarvest ? Boolean(old.isPending) : true);
   return saveSource(backends, input, home, {
     replaces: old,
-    fields: { ownerId: old ? ownerOf(old) : caller.id, isUntrusted, isPending },
+    fields: {
+      ownerId: old ? ownerOf(old) : caller.id,
+      authorId: old && isSamePipeline ? authorOf(old) : caller.id,
+      isUntrusted,
+      isPending,
+    },
   });
 }
 
@@ -50,6 +57,7 @@ export async function sourceNamedIn(backends: Backends, { _id, key }: JsonObject
   return name ? findSource(backends, String(typeof name === 'object' ? '' : name)) : undefined;
 }
 
-function pipelineOf(definition: Json | undefined): Json | undefined {
-  return isObject(definition) ? definition.processingPipeline : undefined;
+function pipelineOf(definition: Json = null): Json | undefined {
+  const converted = inPipelineForm(definition);
+  return isObject(converted) ? converted.processingPipeline : undefined;
 }

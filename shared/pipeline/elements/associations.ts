@@ -9,31 +9,43 @@ import type { Site } from '../site.js';
 import { compileEntityLoop } from '../values/entity-loops.js';
 import { compileField } from '../values/expression.js';
 import { compileGeotag, geotagSpec } from '../values/geotag.js';
-import { compileSpecs, type Maker } from '../values/specs.js';
+import { compileSpecs, type Maker, specFields } from '../values/specs.js';
 
 const ownFields = {
-  iterateOver: text.optional(),
-  creationCriteriaScript: text.optional(),
-  entity1: text.optional(),
-  entity1_index: text.optional(),
-  entity2: text.optional(),
-  entity2_index: text.optional(),
-  verb: text.optional(),
-  verb_category: text.optional(),
-  time_start: text.optional(),
-  time_end: text.optional(),
-  geo_index: text.optional(),
-  geotag: geotagSpec.optional(),
+  ...specFields,
+  entity1: text.optional().describe('Text. If exactly one entity has that name, it supplies the index'),
+  entity1_index: text.optional().describe('`name/type` of an entity that the document already has'),
+  entity2: text.optional().describe('As `entity1`'),
+  entity2_index: text.optional().describe('As `entity1_index`'),
+  verb: text.optional().describe('The default is the category'),
+  verb_category: text.optional().describe('Required'),
+  time_start: text.optional().describe('A [date](../pipeline.md#dates)'),
+  time_end: text.optional().describe('A date'),
+  geo_index: text.optional().describe('As `entity1_index`, for where it took place'),
+  geotag: geotagSpec
+    .optional()
+    .describe('A [geotag](../pipeline.md#geotags). With no place, that of entity 1 or 2 is inherited'),
   assoc_type: text
     .transform((type) => type.charAt(0).toUpperCase() + type.slice(1).toLowerCase())
     .pipe(z.enum(['Event', 'Fact', 'Summary', 'Delete']))
-    .optional(),
+    .optional()
+    .describe(
+      '`Event` (the default), `Fact` (the default for `career` and `generic relations`), `Summary` or `Delete`. With fewer than two indexes it is always a Summary',
+    ),
 };
 
 type Spec = z.output<z.ZodObject<typeof ownFields>> & { associations?: Spec[] };
 
 export const schema: z.ZodType<Spec[]> = listOf(
-  fields({ ...ownFields, associations: z.lazy(() => schema).optional() }),
+  fields({
+    ...ownFields,
+    associations: z
+      .lazy(() => schema)
+      .optional()
+      .describe('Specs to run for each item of this one'),
+  }),
+).describe(
+  'Links entities that the document already has. At least one index is needed. `iterateOver` may also name fields that then hold entity *types*: `entity1/entity2` makes every combination, `entity1,entity2` pairs them in order, and `entity1/dummy` loops over one type. `geo_index`, `time_start` and `time_end` may be named too.',
 );
 
 /** What one element does to a document's associations. */
@@ -114,7 +126,7 @@ function compileAssociation(spec: Spec, isLenient: boolean, site: Site): Maker<E
       entity2: object.text,
       entity2_index: object.entity?.index,
       geo_index: located?.index,
-      geotag: located?.geotag ?? geotagOf?.(draft),
+      geotag: located?.geotag ?? geotagOf?.(draft)?.point,
       time_start: startOf(draft),
       time_end: endOf(draft),
     };

@@ -9,17 +9,19 @@ import { compileGeotag, geotagSpec } from '../values/geotag.js';
 
 export const schema = fields(
   {
-    title: text.optional(),
-    displayUrl: text.optional(),
-    mediaType: text.optional(),
-    tags: listOf(text).optional(),
-    description: text.optional(),
-    fullText: text.optional(),
-    publishedDate: text.optional(),
-    geotag: geotagSpec.optional(),
-    appendTagsToDocs: flag.optional(),
+    title: text.optional().describe('A value'),
+    displayUrl: text.optional().describe('A link to show in place of `url`, which cannot be changed'),
+    mediaType: text.optional().describe("In place of the source's"),
+    tags: listOf(text).optional().describe('A comma list to add, in which `-x` removes `x`'),
+    description: text.optional().describe('A value'),
+    fullText: text.optional().describe('A value'),
+    publishedDate: text.optional().describe('A value that spells a [date](../pipeline.md#dates)'),
+    geotag: geotagSpec.optional().describe('A [geotag](../pipeline.md#geotags), for `docGeo`. Also spelt `docGeo`'),
+    appendTagsToDocs: flag.optional().describe("In place of the source's"),
   },
   (name) => (name === 'docGeo' ? 'geotag' : undefined),
+).describe(
+  "Sets a document's own fields from [values](../pipeline.md#values), in this order. A null value leaves the field alone, and is tried again after the last element.",
 );
 
 export function compile(config: z.output<typeof schema>, site: Site): Step {
@@ -33,7 +35,8 @@ export function compile(config: z.output<typeof schema>, site: Site): Step {
   for (const tags of config.tags ?? []) steps.push(tagsSetter(tags, site.at('tags')));
   for (const field of ['description', 'fullText'] as const) addText(field);
   if (config.publishedDate !== undefined) steps.push(dateSetter(config.publishedDate, site.at('publishedDate')));
-  if (config.geotag) steps.push(setter('docGeo', compileGeotag(config.geotag, site.at('geotag')), site.at('geotag')));
+  const locate = config.geotag && compileGeotag(config.geotag, site.at('geotag'));
+  if (locate) steps.push(setter('docGeo', (draft) => locate(draft)?.point, site.at('geotag')));
 
   return (draft) => {
     for (const step of steps) step(draft);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Association, DIMENSIONS, type Dimension, dimensionOfType, type Entity } from '../../model/document.js';
+import { DIMENSIONS, type Dimension, dimensionOfType, type Entity } from '../../model/document.js';
 import { parseDecimal, SCALES } from '../../model/geo.js';
 import { LIMITS } from '../../model/limits.js';
 import { fields, flag, listOf, text } from '../../model/schema.js';
@@ -8,27 +8,41 @@ import type { Draft, Step } from '../draft.js';
 import type { Site } from '../site.js';
 import { compileField } from '../values/expression.js';
 import { compileGeotag, geotagSpec } from '../values/geotag.js';
-import { compileSpecs, type Maker } from '../values/specs.js';
+import { removeEntities } from '../values/remove-entities.js';
+import { compileSpecs, type Maker, specFields } from '../values/specs.js';
 
 const ownFields = {
-  iterateOver: text.optional(),
-  creationCriteriaScript: text.optional(),
-  disambiguated_name: text.optional(),
-  actual_name: text.optional(),
-  type: text.optional(),
-  dimension: text.optional(),
-  frequency: text.optional(),
-  relevance: text.optional(),
-  sentiment: text.optional(),
-  linkdata: text.optional(),
-  geotag: geotagSpec.optional(),
-  useDocGeo: flag.optional(),
-  ontology_type: text.optional(),
+  ...specFields,
+  disambiguated_name: text
+    .optional()
+    .describe('Required. With the type it makes the `index`: `name/type`, without case or accents'),
+  actual_name: text.optional().describe('As the document has it. The default is the name'),
+  type: text.optional().describe('The default is `Keyword`'),
+  dimension: text.optional().describe('`Who`, `What`, `Where`, `When`, or `delete`. The default follows from the type'),
+  frequency: text.optional().describe('The default is 1. 0 or less means delete'),
+  relevance: text.optional().describe('A number; the default is 0'),
+  sentiment: text.optional().describe('A number'),
+  linkdata: text.optional().describe('URLs, separated by commas or spaces'),
+  geotag: geotagSpec.optional().describe('A [geotag](../pipeline.md#geotags)'),
+  useDocGeo: flag.optional().describe("Without a geotag, take the document's position"),
+  ontology_type: text
+    .optional()
+    .describe(`The scale of the position: ${SCALES.join(', ')}. A place that was looked up has its own`),
 };
 
 type Spec = z.output<z.ZodObject<typeof ownFields>> & { entities?: Spec[] };
 
-export const schema: z.ZodType<Spec[]> = listOf(fields({ ...ownFields, entities: z.lazy(() => schema).optional() }));
+export const schema: z.ZodType<Spec[]> = listOf(
+  fields({
+    ...ownFields,
+    entities: z
+      .lazy(() => schema)
+      .optional()
+      .describe('Specs to run for each item of this one'),
+  }),
+).describe(
+  'Makes entities from [values](../pipeline.md#values). A document has one for each index, and the first wins. Deleting one also removes its associations.',
+);
 
 const DIMENSION_NAMED = new Map<string, Dimension>(DIMENSIONS.map((dimension) => [dimension.toLowerCase(), dimension]));
 
@@ -48,19 +62,9 @@ export function compile(specs: Spec[], site: Site): Step {
     make(draft, edits);
     if (edits.overflowed)
       draft.log(site.path, `entities past the limit of ${LIMITS.entitiesPerDocument} were left out`);
-    for (const index of edits.deleted) {
-      if (entities.delete(index))
-        document.associations = document.associations?.flatMap((link) => without(index, link));
-    }
     if (entities.size > 0 || document.entities) document.entities = [...entities.values()];
+    removeEntities(document, new Set(edits.deleted));
   };
-}
-
-function without(index: string, association: Association): Association | [] {
-  const { geo_index, geotag: _, ...placeless } = association;
-  if (association.entity1_index === index || association.entity2_index === index) return [];
-  if (geo_index !== index) return association;
-  return association.entity1_index && association.entity2_index ? placeless : [];
 }
 
 /** With `isLenient`, a field that comes out null takes its default, where otherwise the entity would be skipped. */
@@ -127,9 +131,10 @@ function compileExtras(spec: Spec, site: Site): (draft: Draft, entity: Entity) =
   return (draft, entity) => {
     const links = linksOf?.(draft)?.match(/[^\s,]+/g);
     if (links) entity.linkdata = links;
-    const geotag = geotagOf ? geotagOf(draft) : spec.useDocGeo && draft.document.docGeo;
+    const found = geotagOf?.(draft);
+    const geotag = geotagOf ? found?.point : spec.useDocGeo && draft.document.docGeo;
     if (!geotag) return;
-    const scale = scaleOf?.(draft)?.toLowerCase() ?? 'point';
+    const scale = found?.scale ?? scaleOf?.(draft)?.toLowerCase() ?? 'point';
     if (!SCALES.some((known) => known === scale))
       draft.log(site.at('ontology_type').path, `is not one of ${SCALES.join(', ')}`);
     entity.geotag = geotag;

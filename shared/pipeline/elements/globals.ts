@@ -1,17 +1,30 @@
 import type { z } from 'zod';
-import { NOT_SUPPORTED } from '../../model/errors.js';
-import { fields, listOf, text } from '../../model/schema.js';
+import { UnreadableFile } from '../../model/errors.js';
+import { fields, keyword, listOf, text } from '../../model/schema.js';
 import type { Site } from '../site.js';
 
 export const schema = fields({
-  scripts: listOf(text).default([]),
+  scripts: listOf(text).default([]).describe('JavaScript, which usually declares functions'),
   imports: listOf(text)
-    .refine((urls) => urls.length === 0, NOT_SUPPORTED)
-    .optional(),
-  scriptlang: text.refine((language) => /^javascript$/i.test(language), 'must be javascript').optional(),
-});
+    .optional()
+    .describe('URLs of scripts to run before those. One that fails is logged and passed over'),
+  scriptlang: keyword('javascript').optional().describe('The only language'),
+}).describe(
+  'Code that runs once, before any document, in the scope that all [scripts](../scripts.md) of the source share.',
+);
 
 /** The scripts run before any document, so there is no step. */
-export function compile({ scripts }: z.output<typeof schema>, site: Site): undefined {
+export async function compile({ scripts, imports = [] }: z.output<typeof schema>, site: Site): Promise<undefined> {
+  const { outside, log } = site.compilation;
+  for (const [at, url] of imports.entries()) {
+    const { path } = site.at('imports').at(at);
+    try {
+      const code = (await outside?.fetchScript(url)) ?? '';
+      site.compilation.scripts.add({ path, form: 'global', code, isImported: true });
+    } catch (error) {
+      if (!(error instanceof UnreadableFile)) throw error;
+      log(`${path}: ${error.message}`, url);
+    }
+  }
   for (const [at, code] of scripts.entries()) site.at('scripts').at(at).script('global', code);
 }

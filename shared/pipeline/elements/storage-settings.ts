@@ -5,14 +5,24 @@ import { fields, flag, text } from '../../model/schema.js';
 import type { Step } from '../draft.js';
 import type { Site } from '../site.js';
 import { compileCondition, unwrap } from '../values/expression.js';
+import { signedList } from '../values/filters.js';
+import { asMetadata } from '../values/metadata.js';
 
 export const schema = fields({
-  rejectDocCriteria: text.optional(),
-  deleteExistingOnRejection: flag.default(false),
-  onUpdateScript: text.optional(),
-  metadataFieldStorage: text.optional(),
-  exitPipeline: flag.default(false),
-});
+  rejectDocCriteria: text.optional().describe('A script. Anything but null or false drops the document, and is logged'),
+  deleteExistingOnRejection: flag
+    .default(false)
+    .describe('Whether rejecting an update also deletes the stored version'),
+  onUpdateScript: text
+    .optional()
+    .describe(
+      'For updates, with the stored version as `_old_doc`. Its last expression goes to `metadata._PERSISTENT_`',
+    ),
+  metadataFieldStorage: text
+    .optional()
+    .describe('`a,b` keeps only those fields, `+` keeps none, and `-a,b.c` removes those'),
+  exitPipeline: flag.default(false).describe('Skips the remaining elements'),
+}).describe('Decides whether a document is stored, and with which metadata. The fields apply in this order.');
 
 export function compile(config: z.output<typeof schema>, site: Site): Step {
   const { rejectDocCriteria, onUpdateScript, metadataFieldStorage } = config;
@@ -39,25 +49,14 @@ function compileOnUpdate(code: string, site: Site): Step {
   const script = site.script('expression', unwrap(code, site)?.code ?? code);
   return (draft) => {
     const result = script(draft);
-    const values = result === undefined ? draft.previous?.metadata?._PERSISTENT_ : [asMetadata(result) ?? []].flat();
-    if (values?.length) draft.document.metadata = { ...draft.document.metadata, _PERSISTENT_: values };
+    const values = result === undefined ? draft.previous?.metadata?._PERSISTENT_ : asMetadata(result);
+    if (values?.length) draft.setMetadata('_PERSISTENT_', values);
   };
 }
 
-/** Without nulls, and with every scalar as a string. */
-function asMetadata(value: Json): Json {
-  if (typeof value !== 'object') return String(value);
-  if (value === null) return null;
-  if (Array.isArray(value)) return value.filter((member) => member !== null).map(asMetadata);
-  const present = Object.entries(value).filter(([, member]) => member !== null);
-  return Object.fromEntries(present.map(([key, member]) => [key, asMetadata(member)]));
-}
-
 function compileTrim(list: string, site: Site): (metadata: Metadata) => Metadata {
-  const [, sign, rest = ''] = /^\s*([+-]?)(.*)/s.exec(list) ?? [];
-  const names = rest.split(',').flatMap((name) => name.trim() || []);
-  if (sign === '-')
-    return (metadata) => names.reduce((kept, path) => withoutPath(kept, path, path) as Metadata, metadata);
+  const { excludes, names } = signedList(list);
+  if (excludes) return (metadata) => names.reduce((kept, path) => withoutPath(kept, path, path) as Metadata, metadata);
   const dotted = names.find((name) => name.includes('.'));
   if (dotted) site.refuse(`"${dotted}" is nested, and only a list that starts with - may have nested names`);
   return (metadata) => Object.fromEntries(Object.entries(metadata).filter(([name]) => names.includes(name)));

@@ -1,5 +1,5 @@
 import { isoSeconds } from '../../model/dates.js';
-import { DATE_FIELDS, type Document } from '../../model/document.js';
+import { DATE_FIELDS, type Document, type Json } from '../../model/document.js';
 import type { Draft, Item } from '../draft.js';
 
 // biome-ignore format: a list
@@ -19,6 +19,16 @@ export interface ViewUpdate {
   old?: Record<string, unknown>;
   fields?: Record<string, unknown>;
   item?: Item | null;
+  /** For this call only. */
+  variables?: Variables;
+}
+
+/** Values in place of those that the document gives. */
+export interface Variables {
+  text?: string | null;
+  _iterator?: Json;
+  /** Goes into `_doc`. */
+  score?: number;
 }
 
 /** Keeps the sandbox's copy of a document up to date. Parsing there is slow, so it sends only what scripts can see. */
@@ -46,10 +56,10 @@ export class DocumentView {
   }
 
   /** A `ViewUpdate` as JSON, or nothing if nothing has changed. */
-  changes({ document, previous, item }: Draft): string | undefined {
-    let update: ViewUpdate | undefined;
+  changes({ document, previous, item }: Draft, variables?: Variables): string | undefined {
+    let update: ViewUpdate | undefined = variables && { variables };
     if (!this.#sent) {
-      update = { fresh: true };
+      update = { ...update, fresh: true };
       if (previous && this.#seesPrevious)
         update.old = Object.fromEntries(FIELDS.map((field) => [field, shown(previous, field)]));
       this.#sent = [];
@@ -59,7 +69,7 @@ export class DocumentView {
       this.#sent[at] = document[field];
       update ??= {};
       update.fields ??= {};
-      update.fields[field] = shown(document, field);
+      update.fields[field] = shown(document, field) ?? null;
     }
     if (item !== this.#item && this.#seesItem) {
       this.#item = item;

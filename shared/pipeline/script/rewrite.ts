@@ -1,12 +1,13 @@
-import { type AnyNode, type Pattern, parse } from 'acorn';
+import type { AnyNode, Pattern } from 'acorn';
+import { parseRhino } from './rhino.js';
 import type { ScriptSource } from './scripts.js';
 
 /**
  * Global code whose value is a function that runs the scriptlet, so that it is compiled once however often it runs.
- * Global scripts come back as they are. Throws `SyntaxError` with the line and column.
+ * Global scripts stay global. Throws `SyntaxError` with the line and column.
  */
-export function toProgram({ form, code }: Pick<ScriptSource, 'form' | 'code'>): string {
-  const program = parse(code, { ecmaVersion: 'latest', allowReturnOutsideFunction: form !== 'global' });
+export function toProgram({ form, code: written }: Pick<ScriptSource, 'form' | 'code'>): string {
+  const { code, program } = parseRhino(written, form !== 'global');
   if (form === 'global') return code;
   const nodes = [...outsideFunctions(program)];
   const isBody = form === 'body' || (form === 'condition' && nodes.some(({ type }) => type === 'ReturnStatement'));

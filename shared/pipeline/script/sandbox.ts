@@ -7,10 +7,12 @@ import {
   type QuickJSSyncVariant,
 } from 'quickjs-emscripten-core';
 import type { Json } from '../../model/document.js';
+import { InvalidInput } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import { nestsDeeperThan } from '../../model/objects.js';
 import { finishesWithin } from '../../model/watchdog.js';
 import type { Log } from '../outcome.js';
+import type { LookupTable } from '../outside.js';
 import { GUEST } from './guest.js';
 import { toProgram } from './rewrite.js';
 import { OUT_OF_TIME, type ScriptSource } from './scripts.js';
@@ -22,29 +24,59 @@ type Memory = { buffer: ArrayBuffer };
 const PAGE_BYTES = 65_536;
 const OUT_OF_MEMORY = `the script passed the memory limit of ${LIMITS.scriptMemoryBytes} bytes`;
 
+class NoRoom extends Error {}
+
 /** After a fatal cap the sandbox must not be used again. */
 export type CallResult = { value: Json } | { error: string } | { cap: string; isFatal: boolean };
 
-/** A QuickJS instance in WebAssembly memory of its own, which is freed with it. It can reach nothing of the host. */
+export interface Host {
+  tables: Map<string, LookupTable>;
+  print(line: string): void;
+}
+
+/** A QuickJS instance in WebAssembly memory of its own, which is freed with it. It can reach only its `Host`. */
 export class Sandbox {
   readonly #invoke: QuickJSHandle;
   readonly #scriptlets: QuickJSHandle[] = [];
   #deadline = Infinity;
 
-  static async create(): Promise<Sandbox> {
+  static async create(host: Host): Promise<Sandbox> {
     // QuickJS's own memory limit misses large buffers, so the cap is on the memory that it lives in.
     const wasmMemory = new WebAssembly.Memory({ initial: 256, maximum: LIMITS.scriptMemoryBytes / PAGE_BYTES });
     const variant = newVariant(release as unknown as QuickJSSyncVariant, { wasmMemory });
-    return new Sandbox((await newQuickJSWASMModuleFromVariant(variant)).newContext(), wasmMemory);
+    const quickJs = await newQuickJSWASMModuleFromVariant(variant);
+    // The library does not check its allocations, and would write a text that has no room over the start of memory.
+    const { module } = quickJs as unknown as { module: { _malloc(bytes: number): number } };
+    const allocate = module._malloc;
+    module._malloc = (bytes) => {
+      const address = allocate(bytes);
+      if (address === 0) throw new NoRoom();
+      return address;
+    };
+    return new Sandbox(quickJs.newContext(), wasmMemory, host);
   }
 
   private constructor(
     private readonly context: QuickJSContext,
     private readonly memory: Memory,
+    { tables, print }: Host,
   ) {
     context.runtime.setMaxStackSize(LIMITS.scriptStackBytes);
     context.runtime.setInterruptHandler(() => performance.now() > this.#deadline);
-    this.#invoke = context.evalCode(GUEST, 'windrow', { type: 'global' }).unwrap();
+    const lookUp = (name: QuickJSHandle, key: QuickJSHandle): QuickJSHandle => {
+      const table = tables.get(context.getString(name)) as LookupTable;
+      return context.newString('whole' in table ? table.whole : (table.rows.get(context.getString(key)) ?? 'null'));
+    };
+    const guest = context.evalCode(GUEST, 'windrow', { type: 'global' }).unwrap();
+    const started = context.callFunction(
+      guest,
+      context.undefined,
+      context.newFunction('print', (line) => print(context.getString(line))),
+      context.newFunction('lookUp', lookUp),
+      context.newString(JSON.stringify([...tables].map(([name, table]) => ({ name, isWhole: 'whole' in table })))),
+    );
+    if (started.error) throw new InvalidInput(`lookupTables: ${OUT_OF_MEMORY}`);
+    this.#invoke = started.value;
   }
 
   /** Compiles the scriptlets, then runs the global scripts. Gives the faults; a global that throws is only logged. */
@@ -54,7 +86,8 @@ export class Sandbox {
       try {
         return toProgram(source);
       } catch (error) {
-        faults.push(`${source.path}: ${error}`);
+        if (source.isImported) log(`${source.path}: ${error}`);
+        else faults.push(`${source.path}: ${error}`);
         return '';
       }
     });
@@ -75,6 +108,7 @@ export class Sandbox {
     const { context } = this;
     return this.#capped(() => {
       const json = update === undefined ? context.undefined : context.newString(update);
+      if (update !== undefined && context.typeof(json) !== 'string') throw new NoRoom();
       this.#deadline = performance.now() + LIMITS.scriptMillis;
       const result = context.callFunction(this.#invoke, context.undefined, this.#scriptlets[id] as QuickJSHandle, json);
       json.dispose();
@@ -118,7 +152,10 @@ export class Sandbox {
     try {
       return run();
     } catch (error) {
-      return { cap: `the script stopped the sandbox: ${error}`, isFatal: true };
+      return {
+        cap: error instanceof NoRoom ? OUT_OF_MEMORY : `the script stopped the sandbox: ${error}`,
+        isFatal: true,
+      };
     }
   }
 

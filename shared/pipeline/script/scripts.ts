@@ -1,8 +1,10 @@
 import type { Json } from '../../model/document.js';
+import { InvalidInput } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Draft } from '../draft.js';
 import type { Job, Log } from '../outcome.js';
-import { DocumentView } from './document-view.js';
+import type { LookupTable } from '../outside.js';
+import { DocumentView, type Variables } from './document-view.js';
 import type { Sandbox } from './sandbox.js';
 
 /**
@@ -15,18 +17,24 @@ export interface ScriptSource {
   path: string;
   form: ScriptForm;
   code: string;
+  /** It was fetched, so a fault in it is only logged. */
+  isImported?: boolean;
 }
 
 /** Gives null for null or undefined. Gives nothing, and logs why, if the script failed. */
-export type Script = (draft: Draft) => Json | undefined;
+export type Script = (draft: Draft, variables?: Variables) => Json | undefined;
 
 /** The sandbox may be corrupt, so the document must start again in a new one. */
 export class SandboxLost extends Error {}
 
 export const OUT_OF_TIME = `the script passed the time limit of ${LIMITS.scriptMillis} ms`;
 
+const SEARCH_OUT_OF_TIME = `the search passed the time limit of ${LIMITS.searchMillis} ms`;
+const MOST_PRINTED = 100;
+
 /** All the scripts of a source, which share one global scope. */
 export class Scripts {
+  readonly tables = new Map<string, LookupTable>();
   readonly #sources: ScriptSource[] = [];
   #sandbox?: Sandbox;
   #view?: DocumentView;
@@ -36,18 +44,23 @@ export class Scripts {
   #calls = 0;
   /** The job's calls that hit a cap, by their order, so that starting it again does not repeat them. */
   readonly #capped = new Map<number, string>();
-  #runningSince?: number;
+  #running?: { since: number; cap: string };
+  #isLost = false;
+  #printed?: string[];
 
   add(source: ScriptSource): Script {
     const id = this.#sources.push(source) - 1;
-    return (draft) => this.#call(id, source.path, draft);
+    return (draft, variables) => this.#call(id, source.path, draft, variables);
   }
 
   /** Compiles every script and runs the globals. Gives the faults. */
   async compile(log: Log): Promise<string[]> {
     if (this.#sources.length === 0) return [];
     const { Sandbox } = await import('./sandbox.js');
-    this.#sandbox = await Sandbox.create();
+    this.#sandbox = await Sandbox.create({
+      tables: this.tables,
+      print: (line) => void (this.#printed && this.#printed.length < MOST_PRINTED && this.#printed.push(line)),
+    });
     this.#firstJob = undefined;
     this.#view = new DocumentView(this.#sources.map(({ code }) => code).join('\n'));
     return this.#sandbox.load(this.#sources, log);
@@ -63,28 +76,46 @@ export class Scripts {
 
   /** Replaces the sandbox after a stop. Gives whether a script caused the stop, and not mere slowness. */
   async recover(): Promise<boolean> {
-    const overran = performance.now() - (this.#runningSince ?? Infinity) > LIMITS.scriptMillis;
-    if (overran) this.#capped.set(this.#calls, OUT_OF_TIME);
-    const isToBlame = overran || !this.#sandbox;
-    this.#runningSince = undefined;
+    const overran = performance.now() - (this.#running?.since ?? Infinity) > LIMITS.scriptMillis;
+    if (overran) this.#capped.set(this.#calls, this.#running?.cap ?? OUT_OF_TIME);
+    const isToBlame = overran || this.#isLost;
+    this.#running = undefined;
+    this.#isLost = false;
     const faults = await this.compile(() => {});
     if (faults.length > 0) throw new Error(faults.join('\n'));
     return isToBlame;
   }
 
-  #call(id: number, path: string, draft: Draft): Json | undefined {
+  /** Counts a search among the calls, so that it too can be blamed for a stop. */
+  guard<T>(path: string, draft: Draft, search: () => T): T | undefined {
+    const cap = this.#capped.get(++this.#calls);
+    if (cap !== undefined) return draft.log(path, cap);
+    this.#running = { since: performance.now(), cap: SEARCH_OUT_OF_TIME };
+    try {
+      return search();
+    } catch (error) {
+      // V8 gives up on a regex that needs too deep a stack, and on too long a string.
+      if (error instanceof InvalidInput || error instanceof RangeError) return draft.log(path, error.message);
+      throw error;
+    } finally {
+      this.#running = undefined;
+    }
+  }
+
+  #call(id: number, path: string, draft: Draft, variables?: Variables): Json | undefined {
     let cap = this.#capped.get(++this.#calls);
     if (cap === undefined) {
-      const update = (this.#view as DocumentView).changes(draft);
-      this.#runningSince = performance.now();
+      const update = (this.#view as DocumentView).changes(draft, variables);
+      this.#printed = draft.printed;
+      this.#running = { since: performance.now(), cap: OUT_OF_TIME };
       const result = (this.#sandbox as Sandbox).call(id, update);
-      this.#runningSince = undefined;
+      this.#running = undefined;
       if (!('cap' in result)) return 'error' in result ? draft.log(path, result.error) : result.value;
       cap = result.cap;
       // Earlier documents may have hoarded the memory, so a call is blamed only in a sandbox that has served no other.
       if (!result.isFatal || this.#job === this.#firstJob) this.#capped.set(this.#calls, cap);
       if (result.isFatal) {
-        this.#sandbox = undefined;
+        this.#isLost = true;
         throw new SandboxLost();
       }
     }

@@ -1,10 +1,11 @@
 import { z } from 'zod';
+import { Gazetteer } from '../../engines/gazetteer.js';
 import type { Point } from '../../model/document.js';
-import { parsePoint } from '../../model/geo.js';
+import { parsePoint, type Scale } from '../../model/geo.js';
 import { fields, flag, listOf, text } from '../../model/schema.js';
 import type { Draft } from '../draft.js';
 import type { Site } from '../site.js';
-import { compileValue } from './expression.js';
+import { compileField, compileValue } from './expression.js';
 
 const ownFields = {
   lat: text.optional(),
@@ -23,28 +24,49 @@ export const geotagSpec: z.ZodType<GeotagSpec> = fields({
   alternatives: listOf(z.lazy(() => geotagSpec)).optional(),
 });
 
-export type Geotag = (draft: Draft) => Point | undefined;
+/** A place that was looked up has a scale. */
+export type Geotag = (draft: Draft) => { point: Point; scale?: Scale } | undefined;
 
 export function compileGeotag(spec: GeotagSpec, site: Site): Geotag {
   const alternatives = (spec.alternatives ?? []).map((other, at) =>
     compileGeotag(other, site.at('alternatives').at(at)),
   );
-  const attempts = [compileCoordinates(spec, site), ...alternatives];
+  const attempts = [compileCoordinates(spec, site) ?? compileLookup(spec, site), ...alternatives];
   return (draft) => {
     for (const attempt of attempts) {
-      const point = attempt(draft);
-      if (point) return point;
+      const found = attempt(draft);
+      if (found) return found;
     }
     return undefined;
   };
 }
 
-function compileCoordinates(spec: GeotagSpec, site: Site): Geotag {
-  if (spec.lat === undefined || spec.lon === undefined) {
-    site.warn('gives no position without lat and lon: this version of Windrow does not look up place names');
-    return () => undefined;
-  }
+function compileCoordinates(spec: GeotagSpec, site: Site): Geotag | undefined {
+  if (spec.lat === undefined || spec.lon === undefined) return undefined;
   const lat = compileValue(spec.lat, site.at('lat'));
   const lon = compileValue(spec.lon, site.at('lon'));
-  return (draft) => parsePoint(lat(draft) ?? '', lon(draft) ?? '');
+  return (draft) => {
+    const point = parsePoint(lat(draft) ?? '', lon(draft) ?? '');
+    return point && { point };
+  };
+}
+
+function compileLookup(spec: GeotagSpec, site: Site): Geotag {
+  const parts = (['city', 'stateProvince', 'country', 'countryCode'] as const).map((part) =>
+    compileField(spec, part, site),
+  );
+  if (!parts.some(Boolean) && !spec.alternatives) site.warn('gives no position: it needs lat and lon, or a place name');
+  // Loaded now, since under the watchdog it would count against a document.
+  const gazetteer = site.compilation.outside && parts.some(Boolean) ? Gazetteer.shared() : undefined;
+  return (draft) => {
+    const [city, region, country, countryCode] = parts.map((part) => part?.(draft)?.trim() || undefined);
+    const nation = { country, countryCode };
+    const looser =
+      spec.strictMatch === false ? [city && { city, ...nation }, region && { region, ...nation }, nation] : [];
+    for (const query of [{ city, region, ...nation }, ...looser]) {
+      const place = query && gazetteer?.find(query);
+      if (place) return place;
+    }
+    return undefined;
+  };
 }

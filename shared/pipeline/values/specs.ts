@@ -1,7 +1,15 @@
+import { text } from '../../model/schema.js';
 import type { Draft } from '../draft.js';
 import type { Site } from '../site.js';
 import { compileCreationCriteria } from './expression.js';
 import { compileIteration } from './iterate.js';
+
+export const specFields = {
+  iterateOver: text
+    .optional()
+    .describe('A path in the metadata, for [each of whose items](../pipeline.md#iterating) the spec runs'),
+  creationCriteriaScript: text.optional().describe('A `$SCRIPT( )` that runs first, and must give true'),
+};
 
 /** Makes something of the current item, and puts it in `edits`. */
 export type Maker<Edits> = (draft: Draft, edits: Edits) => void;

@@ -3,9 +3,9 @@ import { hash } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { get } from 'node:https';
-import { createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort } from '../../support/ports.js';
 
 /** Installs ministack and cfn-lint once for each set of pinned versions, and gives the folder of their programs. */
 export function pythonPrograms() {
@@ -80,14 +80,6 @@ export async function startEmulator(folder, openSearchUrl) {
       await closed;
     },
   };
-}
-
-async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 function answers(url, certificate) {

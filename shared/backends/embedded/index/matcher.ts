@@ -1,5 +1,6 @@
 import type { Document } from '../../../model/document.js';
 import { isInside } from '../../../model/geo.js';
+import { indexedPart } from '../../../model/unindexed.js';
 import type { Condition } from '../../../query/plan.js';
 import { decodeEntry } from '../../entry-codec.js';
 import { placeIn, placeOfEntity } from '../../keys.js';
@@ -131,7 +132,7 @@ export class Matcher {
       .raw();
     for (let at = 0; at < rows.length; at += DOCUMENTS_AT_ONCE) {
       for (const [n, json] of select.all(asJson(rows.subarray(at, at + DOCUMENTS_AT_ONCE)))) {
-        const { document } = decodeEntry(json);
+        const document = indexedPart(decodeEntry(json));
         if (document) yield [n, document];
       }
     }

@@ -1,3 +1,4 @@
+import { indexedPart } from '../../../model/unindexed.js';
 import { entityKey } from '../../keys.js';
 import type { Entry } from '../../ports.js';
 import { lowerTags, otherValues } from '../../searchable.js';
@@ -39,7 +40,9 @@ export type Content = [
 /** In `counts`, the entity that every document holds. */
 export const EVERY_DOCUMENT = 0;
 
-export function toIndexRow({ id, revision, document }: Entry): IndexRow {
+export function toIndexRow(entry: Entry): IndexRow {
+  const { id, revision } = entry;
+  const document = indexedPart(entry);
   if (!document) return [id, revision];
   const {
     communityId,

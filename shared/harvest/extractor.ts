@@ -1,0 +1,75 @@
+import type { Shard } from '../backends/ports.js';
+import type { Document } from '../model/document.js';
+import { derivedId, documentId } from '../model/ids.js';
+import type { FileInfo, Location } from './locations/location.js';
+import type { Failure } from './tally.js';
+
+/**
+ * Where a source's documents come from. Feeds, pages and databases are *polled*: each cycle reads them as one file,
+ * whose URL is the source's and whose time is the cycle's start, and passes over the records that it already has.
+ */
+export type Extractor = {
+  /** Streams records as documents that are ready for the pipeline. Faults are `UnreadableFile` or `MalformedFile`. */
+  read(file: FileInfo, reading: Reading): AsyncIterable<Extracted[]>;
+} & ({ mode: 'normal' | 'streaming'; location: Location } | { mode: 'polled'; location?: undefined });
+
+export interface Extracted {
+  /** The record's place in its file, from 1. */
+  number: number;
+  document: Document;
+  /** When polled: a stored version that was modified before this is updated. */
+  outdates?: number;
+  /** The stored version is to be deleted. */
+  isDeletion?: boolean;
+}
+
+export interface Reading {
+  /** Records already dealt with. */
+  skip?: number;
+  /** Only this share of the records, chosen by URL, so that records with one URL stay in order. */
+  shard?: Shard;
+  /** Epoch milliseconds, by which a listing is cut short. */
+  deadline?: number;
+  memo?: Memo;
+  warn(message: string, url?: string): void;
+  /** For a part that cannot be read, when the rest can. */
+  fail(failure: Failure): Promise<void>;
+  onBytes?(read: number): void;
+  /** It is kept only if every document is then stored. */
+  remember?(memo: Memo): void;
+}
+
+/** What a polled source knows from its last cycle that stored all that it found. */
+export interface Memo {
+  started: number;
+  /** No cycle since has failed, nor did any part of that one. */
+  isWhole: boolean;
+  /** By a hash of each feed's URL: the headers that ask whether it has changed. */
+  conditions?: Record<string, Record<string, string>>;
+}
+
+/** Whose the documents are. */
+export interface Owner {
+  communityId: string;
+  sourceKey: string;
+  /** The source's title. */
+  source: string;
+  mediaType: string;
+}
+
+export function polledFile(url: string): FileInfo {
+  return { url, name: url, size: 0, modified: Date.now() };
+}
+
+/** A document that is not from a file. Times that are not given are now. */
+export function newDocument(owner: Owner, written: string, fields: Partial<Document>): Document {
+  const [url, now] = [written.toWellFormed(), Date.now()];
+  const { title = url, modified = now, publishedDate = now } = fields;
+  const _id = documentId(owner.communityId, owner.sourceKey, url);
+  return { _id, ...owner, url, ...fields, title, created: now, modified, publishedDate };
+}
+
+/** Where a web source keeps what its latest cycle listed. */
+export function listingBlob(sourceKey: string): string {
+  return `listings/${derivedId(sourceKey)}`;
+}

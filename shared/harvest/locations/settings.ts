@@ -1,0 +1,35 @@
+import { z } from 'zod';
+import { fields, numeric, pattern, text } from '../../model/schema.js';
+import { readerFields } from '../readers/reader.js';
+
+const pathPattern = pattern({ ignoreCase: true, whole: true }).optional();
+
+const fileFields = {
+  url: text
+    .refine((url) => /^(file:\/|s3:\/\/[^/]|upload:)/i.test(url), 'must start with file:/, s3://bucket or upload:')
+    .describe(
+      'A file or folder: `file:///path`, `s3://bucket/prefix/`, or `upload:` for a source that only takes uploads',
+    ),
+  username: text.optional().describe('For S3, a key id'),
+  password: text.optional().describe('For S3, its secret'),
+  domain: text.optional().describe('Ignored'),
+  pathInclude: pathPattern.describe("A regex that a file's whole path must match, in any case"),
+  pathExclude: pathPattern.describe("One that it must not. A folder's path ends in `/`"),
+  maxDepth: numeric(z.number().int().min(1).max(100)).default(5).describe('1 means only the files directly in `url`'),
+  mode: text
+    .transform((mode) => mode.toLowerCase().replace(/^managed$/, 'normal'))
+    .pipe(z.enum(['normal', 'streaming']))
+    .default('normal')
+    .describe('`normal` replaces the documents of a file that has changed. `streaming` only adds its new records'),
+  renameAfterParse: text
+    .optional()
+    .describe('Where a file goes once it is stored, with `$path` and `$name`. `""` or `.` deletes it'),
+  XmlSourceName: text.default('').describe("What goes before the key in a record's URL"),
+  ...readerFields,
+};
+
+export const fileSchema = fields(fileFields, (name) =>
+  /^xml/i.test(name) ? Object.keys(fileFields).find((known) => known.toLowerCase() === name.toLowerCase()) : undefined,
+).describe('An extractor of [files](../sources.md), in [these formats](../file-formats.md).');
+
+export type FileSettings = z.output<typeof fileSchema>;

@@ -1,0 +1,87 @@
+import { addressRule } from '../../access/addresses.js';
+import type { Source } from '../../access/sources.js';
+import type { Backends } from '../../backends/ports.js';
+import type { Json } from '../../model/document.js';
+import { NotFound } from '../../model/errors.js';
+import type { Installation } from '../../model/installation.js';
+import type { Log } from '../../pipeline/outcome.js';
+import type { Outside } from '../../pipeline/outside.js';
+import { compilePipeline } from '../../pipeline/pipeline.js';
+import { extract } from '../extract.js';
+import type { Extractor, Owner } from '../extractor.js';
+import { openLocation, openSourceFiles } from '../locations/open.js';
+import { Fetcher } from '../web/fetcher.js';
+import { settingsFor } from '../web/listing.js';
+import { pageOf, textOf } from '../web/page.js';
+import type { CompiledSource } from './compile.js';
+import { parseDefinition } from './definition.js';
+import { loadLookupTable, substituteShares } from './from-shares.js';
+import { deriveKey } from './key.js';
+
+/** Where a definition is to run, and on whose authority. */
+export interface Setting {
+  source: Pick<Source, '_id' | 'communityId' | 'isUntrusted'> & { key?: string; authorId: string };
+  installation: Installation;
+  /** A test on the command line may do without. */
+  backends?: Backends;
+  /** Nothing is fetched or loaded for the pipeline, which will not run. */
+  onlyLists?: boolean;
+  /** Present for a test. The deadline is in epoch milliseconds. */
+  test?: { deadline?: number };
+}
+
+export interface OpenSource extends CompiledSource {
+  /** Absent if the source only takes uploads, and there are no back ends to hold any. */
+  extractor?: Extractor;
+}
+
+/** Makes a definition, with its passwords open, ready to run. Throws a `WindrowError` if it cannot or may not. */
+export async function openSource(input: Json, setting: Setting, log: Log): Promise<OpenSource> {
+  const { source, installation, backends, test } = setting;
+  const resolved = backends ? await substituteShares(backends, input, source.authorId, log) : input;
+  const { value: definition, warnings } = parseDefinition(resolved);
+  const { file, web, database, links, title, mediaType, url } = definition;
+  const rule = addressRule(installation, !source.isUntrusted);
+  const fetcher = new Fetcher(rule, installation, test?.deadline);
+  const location = file && (backends ? await openSourceFiles(backends, source, file) : openLocation(file));
+
+  const outside: Outside = {
+    fetchPage: async (page) => pageOf(await fetcher.get(page, settingsFor(page, web, web ? undefined : links))),
+    fetchScript: async (script) =>
+      textOf(await fetcher.get(script, { proxyOverride: web?.proxyOverride ?? links?.proxyOverride, pauseMillis: 0 })),
+    lookupTable: (id) =>
+      backends
+        ? loadLookupTable(backends, source.communityId, id)
+        : Promise.reject(new NotFound('nothing is stored here')),
+  };
+  const pipeline = await compilePipeline(definition.processingPipeline, definition, {
+    log,
+    outside: setting.onlyLists ? undefined : outside,
+    isTest: Boolean(test),
+  });
+
+  const sourceKey = source.key ?? definition.key ?? deriveKey(url);
+  const owner: Owner = { communityId: source.communityId, sourceKey, source: title, mediaType };
+  let extractor: Extractor | undefined;
+  if (web) {
+    const { WebExtractor } = await import('../web/extractor.js');
+    const stores = test ? undefined : backends;
+    extractor = new WebExtractor({
+      definition: { ...definition, web },
+      owner,
+      fetcher,
+      findLinks: pipeline.findLinks,
+      stores,
+    });
+  } else if (database) {
+    const { DatabaseExtractor } = await import('../database/extractor.js');
+    extractor = new DatabaseExtractor({ settings: database, url, owner, rule, deadline: test?.deadline });
+  } else if (location) {
+    extractor = {
+      mode: file.mode,
+      location,
+      read: (one, reading) => extract({ settings: file, location, owner }, one, reading),
+    };
+  }
+  return { definition, pipeline, extractor, warnings: [...warnings, ...pipeline.warnings] };
+}

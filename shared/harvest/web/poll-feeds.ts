@@ -1,0 +1,72 @@
+import { titleOf } from '../../markup/forms.js';
+import { parseHtml } from '../../markup/tree.js';
+import { FetchFailed } from '../../model/errors.js';
+import { derivedId } from '../../model/ids.js';
+import type { Memo } from '../extractor.js';
+import { parseFeed } from './feed.js';
+import { absoluteUrl, type Item, itemOf } from './item.js';
+import { entriesOf, type Listing, orFail, settingsFor } from './listing.js';
+import { pageOf } from './page.js';
+import type { Reply } from './request.js';
+
+/** So that the memo fits in the catalog. */
+const CONDITIONS_KEPT = 1000;
+
+type Conditions = NonNullable<Memo['conditions']>;
+
+/** The items of a source's feeds, then its titled entries. With `conditions`, it asks only for changes, and notes there how. */
+export async function* pollFeeds(
+  listing: Listing,
+  takesPages: boolean,
+  conditions?: Conditions,
+): AsyncGenerator<Item[]> {
+  const entries = entriesOf(listing.web);
+  for (const [at, entry] of entries.entries()) {
+    if (entry.title !== undefined || !listing.hasTime()) continue;
+    const [url, key] = [absoluteUrl(entry.url), derivedId(entry.url)];
+    const known = conditions && listing.memo?.conditions?.[key];
+    const items = await orFail(listing, url, async () => {
+      const settings = settingsFor(url, listing.web);
+      const reply: Reply =
+        entry.fullText === undefined
+          ? await listing.fetcher.get(url, { ...settings, httpFields: { ...known, ...settings.httpFields } })
+          : {
+              url,
+              status: 200,
+              headers: { 'content-type': 'text/plain; charset=utf-8' },
+              body: Buffer.from(entry.fullText),
+            };
+      const found = reply.status === 304 ? [] : await itemsIn(listing, url, reply, takesPages);
+      if (conditions && at < CONDITIONS_KEPT)
+        conditions[key] = (reply.status === 304 && known) || conditionsFrom(reply);
+      return found;
+    });
+    yield items ?? [];
+  }
+  yield entries.flatMap((entry) => (entry.title === undefined ? [] : itemOf(entry)));
+}
+
+async function itemsIn({ warn }: Listing, url: string, reply: Reply, takesPages: boolean): Promise<Item[]> {
+  const { text, ...page } = await pageOf(reply);
+  const feed = parseFeed(text, reply.url);
+  if (feed?.linkless) warn(`${feed.linkless} items have no link, and make no document`, url);
+  if (feed?.isCutOff) warn('the feed is cut off, so only its first items were read', url);
+  if (feed) return feed.items;
+
+  const title = page.title ?? titleOf(parseHtml(text));
+  if (takesPages) return [{ ...page, url, title, fullText: text }];
+  const what = title
+    ? `a page titled ${JSON.stringify(title.slice(0, 200))}`
+    : JSON.stringify(text.trim().slice(0, 100));
+  const where = reply.url === new URL(url).href ? '' : ` from ${reply.url}`;
+  throw new FetchFailed(
+    `it is not a feed: what came back${where} is ${reply.headers['content-type'] ?? 'of no stated type'}, ${what}`,
+  );
+}
+
+function conditionsFrom({ headers }: Reply): Record<string, string> {
+  const asked = { 'if-none-match': headers.etag, 'if-modified-since': headers['last-modified'] };
+  return Object.fromEntries(
+    Object.entries(asked).flatMap(([name, value]) => (value && value.length <= 100 ? [[name, value]] : [])),
+  );
+}

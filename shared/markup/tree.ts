@@ -1,0 +1,177 @@
+import { Parser } from 'htmlparser2';
+
+/** Elements below this depth become siblings, so that a walk over the tree may recurse. */
+const DEEPEST = 250;
+
+const HEAD_ELEMENTS = new Set(['title', 'meta', 'link', 'base', 'script', 'style']);
+
+export const [ELEMENT, ATTRIBUTE, TEXT, ROOT] = [1, 2, 3, 9];
+
+/** As much of the DOM as XPath needs, under the DOM's names. */
+export class MarkupNode {
+  readonly localName: string;
+  readonly attributes = new Attributes();
+  parentNode?: MarkupNode;
+  ownerElement?: MarkupNode;
+  ownerDocument?: MarkupNode;
+  firstChild?: MarkupNode;
+  lastChild?: MarkupNode;
+  nextSibling?: MarkupNode;
+  previousSibling?: MarkupNode;
+  /** Its place in document order. */
+  order = 0;
+
+  constructor(
+    readonly nodeType: number,
+    readonly nodeName: string,
+    public nodeValue = '',
+  ) {
+    this.localName = withoutPrefix(nodeName);
+  }
+
+  compareDocumentPosition(other: MarkupNode): number {
+    return other.order < this.order ? 2 : 4;
+  }
+
+  append(child: MarkupNode): MarkupNode {
+    child.parentNode = this;
+    child.previousSibling = this.lastChild;
+    if (this.lastChild) this.lastChild.nextSibling = child;
+    this.firstChild ??= child;
+    this.lastChild = child;
+    return child;
+  }
+
+  /** Child nodes, text included. */
+  *nodes(): Generator<MarkupNode> {
+    for (let node = this.firstChild; node; node = node.nextSibling) yield node;
+  }
+
+  /** Child elements, or those with this name, prefix and all, in any case. */
+  elements(name?: string): MarkupNode[] {
+    return [...this.nodes()].filter((node) => node.nodeType === ELEMENT && (!name || node.is(name)));
+  }
+
+  /** Elements at any depth that pass the test, in document order. */
+  find(test: (element: MarkupNode) => boolean, found: MarkupNode[] = []): MarkupNode[] {
+    for (let node = this.firstChild; node; node = node.nextSibling) {
+      if (node.nodeType === ELEMENT && test(node)) found.push(node);
+      node.find(test, found);
+    }
+    return found;
+  }
+
+  is(name: string): boolean {
+    return this.nodeName.toLowerCase() === name;
+  }
+
+  attribute(name: string): string | undefined {
+    return this.attributes.find((attribute) => attribute.is(name))?.nodeValue;
+  }
+
+  text(): string {
+    let text = this.nodeValue;
+    for (let node = this.firstChild; node; node = node.nextSibling) text += node.text();
+    return text;
+  }
+}
+
+class Attributes extends Array<MarkupNode> {
+  item(at: number): MarkupNode | undefined {
+    return this[at];
+  }
+}
+
+function withoutPrefix(name: string): string {
+  return name.slice(name.indexOf(':') + 1);
+}
+
+/** Reads XML however broken it is, keeping names as they are written. */
+export function parseXml(text: string): MarkupNode {
+  const root = new MarkupNode(ROOT, '#document');
+  const builder = new Builder(() => root, false);
+  new Parser(builder, { xmlMode: true }).end(text);
+  return numbered(root);
+}
+
+/** Reads HTML, or XML as if it were: under `html/head` and `html/body`, with bare names in lower case. */
+export function parseHtml(markup: string): MarkupNode {
+  const text = markup.replace(/<!\[CDATA\[|\]\]>/g, '');
+  const root = new MarkupNode(ROOT, '#document');
+  const html = root.append(new MarkupNode(ELEMENT, 'html'));
+  const [head, body] = ['head', 'body'].map((name) => html.append(new MarkupNode(ELEMENT, name))) as [
+    MarkupNode,
+    MarkupNode,
+  ];
+  const builder = new Builder((name) => (HEAD_ELEMENTS.has(name) && !body.firstChild ? head : body), true, {
+    html,
+    head,
+    body,
+  });
+  // In XML, `<link>` and its kind have content.
+  const closed = new Set(
+    text
+      .match(/(?<=<\/)(?:link|meta|source|base|param|area|col|track|frame|input|img|embed|command)(?=>)/gi)
+      ?.map((name) => name.toLowerCase()),
+  );
+  class Forgiving extends Parser {
+    protected override isVoidElement(name: string): boolean {
+      return super.isVoidElement(name) && !closed.has(name);
+    }
+  }
+  new Forgiving(builder, { recognizeSelfClosing: true }).end(text);
+  return numbered(root);
+}
+
+class Builder {
+  /** For each open tag, where its content goes. Nothing stands for the top level. */
+  readonly #open: (MarkupNode | undefined)[] = [];
+
+  constructor(
+    private readonly topFor: (name: string) => MarkupNode,
+    private readonly isHtml: boolean,
+    private readonly given: Record<string, MarkupNode> = {},
+  ) {}
+
+  onopentag(written: string, attributes: Record<string, string>): void {
+    const name = this.isHtml ? withoutPrefix(written).toLowerCase() : written;
+    const current = this.#open.at(-1);
+    const given = !current && Object.hasOwn(this.given, name) ? this.given[name] : undefined;
+    let parent = current ?? this.topFor(name);
+    if (this.isHtml && name === 'tr' && parent.is('table')) {
+      parent = parent.lastChild?.is('tbody') ? parent.lastChild : parent.append(new MarkupNode(ELEMENT, 'tbody'));
+    }
+    const element = given ?? parent.append(new MarkupNode(ELEMENT, name));
+    for (const [key, value] of Object.entries(attributes)) {
+      if (/^xmlns(:|$)/.test(key) && this.isHtml) continue;
+      const attribute = new MarkupNode(ATTRIBUTE, this.isHtml ? withoutPrefix(key) : key, value);
+      attribute.ownerElement = element;
+      element.attributes.push(attribute);
+    }
+    this.#open.push(given ? undefined : this.#open.length < DEEPEST ? element : current);
+  }
+
+  onclosetag(): void {
+    this.#open.pop();
+  }
+
+  ontext(text: string): void {
+    const current = this.#open.at(-1);
+    const parent = current ?? this.topFor('');
+    const isLayout = this.isHtml && (parent.is('table') || !(current || parent.firstChild));
+    if (parent.lastChild?.nodeType === TEXT) parent.lastChild.nodeValue += text;
+    else if (!isLayout || text.trim()) parent.append(new MarkupNode(TEXT, '#text', text));
+  }
+}
+
+function numbered(root: MarkupNode): MarkupNode {
+  let order = 0;
+  function visit(node: MarkupNode): void {
+    node.order = order++;
+    node.ownerDocument = root;
+    for (const attribute of node.attributes) visit(attribute);
+    for (let child = node.firstChild; child; child = child.nextSibling) visit(child);
+  }
+  visit(root);
+  return root;
+}

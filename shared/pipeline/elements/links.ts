@@ -1,0 +1,152 @@
+import { z } from 'zod';
+import type { Document, Json } from '../../model/document.js';
+import { proxyUrl } from '../../model/installation.js';
+import { javaRegex } from '../../model/java-regex.js';
+import { isObject } from '../../model/objects.js';
+import { fields, flag, keyword, numeric, text } from '../../model/schema.js';
+import type { Draft, Step } from '../draft.js';
+import type { Job } from '../outcome.js';
+import { Runner } from '../runner.js';
+import type { Variables } from '../script/document-view.js';
+import type { Site } from '../site.js';
+import * as contentMetadata from './content-metadata.js';
+
+export const httpFields = {
+  userAgent: text.optional().describe('The `User-Agent` header'),
+  httpFields: z
+    .record(z.string(), text)
+    .optional()
+    .describe('Request headers. The key `Content` is instead a body, and makes the request a POST'),
+  proxyOverride: proxyUrl.optional().describe('`direct`, `http://host:port` or `socks://host:port`'),
+};
+
+/** Shared with `splitter`. */
+export const scriptFields = {
+  script: text
+    .optional()
+    .describe('Its last expression is a list of `{url, title, description, publishedDate, fullText, spiderOut}`'),
+  scriptflags: text.optional().describe('Without `t`, no page is fetched for the script. The default has it'),
+  extraMeta: contentMetadata.schema
+    .optional()
+    .describe('[contentMetadata](contentMetadata.md) entries whose fields only the script sees'),
+  globals: text.optional().describe("More code to run once, after the source's own"),
+};
+
+const count = (least: number): z.ZodType<number> => numeric(z.number().int().min(least));
+
+export const pagingFields = {
+  pageChangeRegex: text
+    .optional()
+    .describe('The part of the URL that holds the page number, whose first value is group 1'),
+  pageChangeReplace: text.optional().describe('What takes its place, or is appended, with `$1` for the number'),
+  numPages: count(0).default(10).describe('The most pages to read of each listing'),
+  numResultsPerPage: count(0).default(1).describe('What the number grows by'),
+  stopPaginatingOnDuplicate: flag
+    .default(false)
+    .describe('After a cycle that went well, stop at a page that has a stored URL'),
+  maxDepth: count(0).default(2).describe('How many steps of `spiderOut` are followed'),
+  waitTimeBetweenPages_ms: count(0)
+    .optional()
+    .describe("The pause between listing pages. The default is the extractor's"),
+  ...httpFields,
+  authExtractor: z.unknown().optional().describe('Not supported: it gets a warning'),
+  authExtractorOptions: z.unknown().optional().describe('Ignored'),
+};
+
+export const schema = fields({
+  ...scriptFields,
+  scriptlang: keyword('javascript').optional().describe('The only language'),
+  ...pagingFields,
+}).describe(
+  'After `feed` or `web`, it makes each URL a [listing page](../web.md#listing-pages), whose links a script finds. After `file` or `database`, it only gives the settings for fetches.',
+);
+
+export type LinksSettings = z.output<typeof schema>;
+
+export interface Link {
+  url: string;
+  title?: string;
+  description?: string;
+  publishedDate?: string;
+  fullText?: string;
+  spiderOut?: boolean;
+}
+
+/** `onError` and `onDebug` are what `extraMeta` put in `_ONERROR_` and `_ONDEBUG_`. */
+export interface FoundLinks {
+  links: Link[];
+  onError: string[];
+  onDebug: string[];
+}
+
+export type LinkFinder = (page: Document, depth: number) => Promise<FoundLinks>;
+
+export async function compileLinks(config: LinksSettings | undefined, site: Site): Promise<LinkFinder | undefined> {
+  if (!config) return undefined;
+  site.at('pageChangeRegex').attempt(() => javaRegex(config.pageChangeRegex ?? ''));
+  if (config.authExtractor) site.at('authExtractor').warn('login plug-ins are not supported');
+  const { scripts, log } = site.compilation;
+  const visits = new WeakMap<Job, { depth: number; found?: FoundLinks }>();
+  const variables = ({ job }: Draft): Variables => ({ score: visits.get(job)?.depth });
+  const steps = await compileExtraMeta(config, site, variables);
+  const find = compileLinkScript(config, site);
+  const step: Step = (draft) => {
+    const [onError = [], onDebug = []] = ['_ONERROR_', '_ONDEBUG_'].map((name) => draft.metadata(name)?.map(asText));
+    const visit = visits.get(draft.job);
+    const links = find(draft, variables(draft));
+    if (visit) visit.found = { links, onError, onDebug: [...onDebug, ...draft.printed] };
+  };
+  const stageOf = (one: Step) => ({ path: site.path, step: one, end: 0 });
+  const runner = new Runner(steps.map(stageOf), stageOf(step), scripts, log);
+
+  return async (document, depth) => {
+    const job = { document };
+    visits.set(job, { depth });
+    const [outcome] = await runner.run([job]);
+    return (
+      visits.get(job)?.found ?? { links: [], onError: outcome?.kind === 'failed' ? [outcome.reason] : [], onDebug: [] }
+    );
+  };
+}
+
+type ScriptSettings = z.output<z.ZodObject<typeof scriptFields>>;
+
+export function compileExtraMeta(
+  { extraMeta = [], globals }: ScriptSettings,
+  site: Site,
+  variables?: (draft: Draft) => Variables,
+): Promise<Step[]> {
+  if (globals) site.at('globals').script('global', globals);
+  return contentMetadata.compile(extraMeta, site.at('extraMeta'), variables);
+}
+
+/** Results that have no URL are dropped. */
+export function compileLinkScript(
+  { script = '' }: ScriptSettings,
+  site: Site,
+): (draft: Draft, variables?: Variables) => Link[] {
+  const run = site.at('script').script('expression', script);
+  return (draft, variables) =>
+    [run(draft, variables)].flat().flatMap((result) => {
+      if (!isObject(result) || !result.url) return [];
+      const [url = '', title, description, publishedDate, fullText] = [
+        result.url,
+        result.title,
+        result.description,
+        result.publishedDate ?? result.publishedData,
+        result.fullText,
+      ].map((value) => (value === null || value === undefined ? undefined : asText(value)));
+      return {
+        url,
+        title,
+        description,
+        publishedDate,
+        fullText,
+        spiderOut: /^(true|1)$/i.test(String(result.spiderOut)),
+      };
+    });
+}
+
+export function asText(value: Json): string {
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}

@@ -1,0 +1,23 @@
+import { z } from 'zod';
+import { InvalidInput, NotFound } from '../../model/errors.js';
+import { text } from '../../model/schema.js';
+import type { Site } from '../site.js';
+
+export const schema = z
+  .record(z.string(), text)
+  .describe(
+    "`{name: id}`. A JSON share in the source's community becomes `_cache[name]`. A source there, by its id or key, becomes `_custom[name]`, whose `get(url)` gives that document or null. One that is missing is logged, and the harvest goes on.",
+  );
+
+export async function compile(tables: z.output<typeof schema>, site: Site): Promise<undefined> {
+  const { outside, scripts, log } = site.compilation;
+  if (!outside) return;
+  for (const [name, id] of Object.entries(tables)) {
+    try {
+      scripts.tables.set(name, await outside.lookupTable(id));
+    } catch (error) {
+      if (!(error instanceof NotFound || error instanceof InvalidInput)) throw error;
+      log(`${site.at(name).path}: ${error.message}`);
+    }
+  }
+}

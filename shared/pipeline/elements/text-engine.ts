@@ -1,0 +1,55 @@
+import type { z } from 'zod';
+import { LIMITS } from '../../model/limits.js';
+import { fields } from '../../model/schema.js';
+import type { Draft, Step } from '../draft.js';
+import { fetchText, isFetchable } from '../page.js';
+import type { Site } from '../site.js';
+import { engineFields, RETIRED_ENGINES } from './engine.js';
+
+const SHORTEST_ARTICLE = 32;
+
+export const schema = fields({
+  ...engineFields,
+  engineName: engineFields.engineName.describe(
+    "`boilerpipe` (the default) keeps a page's main text, by Mozilla's Readability. `raw` gives the page as it was fetched. `none` does nothing",
+  ),
+}).describe(
+  'Sets `fullText` from the page at `url` or, if that is not on the web, at `displayUrl`. Except for `raw`, text that the document already has is used in place of a fetch.',
+);
+
+export async function compile({ engineName, exitOnError }: z.output<typeof schema>, site: Site): Promise<Step[]> {
+  if (engineName === 'none') return [];
+  if (engineName === 'raw') return [obtainText(site, exitOnError, true)];
+  if (RETIRED_ENGINES.includes(engineName)) site.warn(`${engineName} is gone, so the default engine is used`);
+  else if (engineName !== 'default' && engineName !== 'boilerpipe')
+    site.at('engineName').refuse('must be boilerpipe, raw or none');
+  if (!site.compilation.outside) return [];
+
+  const { mainText } = await import('../../engines/main-text.js');
+  function fail(draft: Draft, reason: string): void {
+    if (exitOnError) draft.verdict = { kind: 'failed', reason: `${site.path}: ${reason}` };
+    else draft.log(site.path, reason);
+  }
+  const pickArticle: Step = (draft) => {
+    const { title, description = '', fullText = '' } = draft.document;
+    if (fullText.length >= LIMITS.articleChars)
+      return fail(draft, `the page is over the limit of ${LIMITS.articleChars} characters`);
+    const article = site.guard(draft, () => mainText(fullText));
+    if (article === undefined) return fail(draft, 'the main text could not be found');
+    draft.document.fullText = article.length < SHORTEST_ARTICLE ? `${title}: ${description}. \n${article}` : article;
+  };
+  return [obtainText(site, exitOnError, false), pickArticle];
+}
+
+function obtainText(site: Site, exitOnError: boolean, isRaw: boolean): Step {
+  return (draft) => {
+    const { document, job } = draft;
+    if (document.fullText && !isRaw) return undefined;
+    const url = [document.url, document.displayUrl].find(isFetchable);
+    // A file's record may point to a page, but text that came with a link is that page.
+    const isSupplied = job.document.fullText && !document.sourceUrl;
+    if (url && !isSupplied) return fetchText(draft, url, site, !exitOnError);
+    document.fullText = (isRaw ? job.document.fullText : undefined) ?? document.fullText ?? '';
+    return undefined;
+  };
+}

@@ -1,0 +1,33 @@
+import { createParser as jsonParser } from '../../harvest/readers/json.js';
+import type { FileRecord } from '../../harvest/readers/reader.js';
+import { createParser as xmlParser } from '../../harvest/readers/xml.js';
+import type { Json } from '../../model/document.js';
+import { InvalidInput, MalformedFile } from '../../model/errors.js';
+import type { Search, SearchSpec } from './search.js';
+
+/** Splits XML or JSON text into the records that a file source would make of it. */
+export function compileStream({ script, flags = '' }: SearchSpec): Search {
+  const names = script.split(',').flatMap((name) => name.trim() || []);
+  const wantsObjects = /o/i.test(flags);
+
+  return (text) => {
+    const first = text.trimStart().charAt(0);
+    if (!/[<{[]/.test(first)) return [];
+    const isXml = first === '<';
+    const values: Json[] = [];
+    function emit({ fullText, metadata = {} }: FileRecord): void {
+      const object = isXml ? metadata : (metadata.json?.[0] ?? null);
+      values.push(wantsObjects ? object : isXml ? fullText : JSON.stringify(object));
+    }
+    const XmlRootLevelValues = isXml ? names.map((name) => name.replace(/^\*/, '')) : names;
+    const settings = { detect: false, XmlRootLevelValues, XmlIgnoreValues: [], XmlPreserveCase: false };
+    const parser = (isXml ? xmlParser : jsonParser)({ settings, extension: '', start: '' }, { emit, warn() {} });
+    try {
+      parser.write(text);
+      parser.end();
+    } catch (error) {
+      throw error instanceof MalformedFile ? new InvalidInput(`the text cannot be streamed: ${error.message}`) : error;
+    }
+    return values;
+  };
+}

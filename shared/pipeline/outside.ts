@@ -1,0 +1,15 @@
+import type { Document } from '../model/document.js';
+
+/** A fetched page: its text, and whatever its headers or its format say of the document. */
+export type Page = Pick<Partial<Document>, 'title' | 'publishedDate' | 'docGeo' | 'metadata'> & { text: string };
+
+/** A share's content, or rows by their keys. All are JSON text. */
+export type LookupTable = { whole: string } | { rows: Map<string, string> };
+
+/** All that a pipeline can reach beyond its documents, within its source's rights. Faults are `WindrowError`s. */
+export interface Outside {
+  fetchPage(url: string): Promise<Page>;
+  /** Without the source's headers, which are meant for other hosts. */
+  fetchScript(url: string): Promise<string>;
+  lookupTable(id: string): Promise<LookupTable>;
+}
