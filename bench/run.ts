@@ -2,12 +2,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { benchDocuments } from './documents.js';
 import { benchHarvest } from './harvest.js';
 import { benchQuery } from './query.js';
 import { benchXpath } from './xpath.js';
 
 const BENCHMARKS = new Map<string, (folder: string, rows?: number) => boolean | Promise<boolean>>([
   ['harvest', (folder, rows = 200_000) => benchHarvest(folder, rows)],
+  ['documents', benchDocuments],
   ['query', benchQuery],
   ['xpath', (_, rows) => benchXpath(rows)],
 ]);

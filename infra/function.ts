@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { type Duration, RemovalPolicy, Stack, Stage } from 'aws-cdk-lib';
+import { type Duration, RemovalPolicy, type Size, Stack, Stage } from 'aws-cdk-lib';
 import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Architecture, Code, Function as Lambda, RecursiveLoop, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { SqsEventSource } from 'aws-cdk-lib/aws-lambda-event-sources';
@@ -36,6 +36,7 @@ export interface FunctionProps {
   needs: Needs;
   timeout: Duration;
   memorySize: number;
+  ephemeralStorageSize?: Size;
   resources?: Pick<Resources, 'workflow' | 'adminKeyArn'>;
   /** It continues its work through a queue. Lambda would stop that after 16 hops; here every hop gets further. */
   feedsItself?: boolean;

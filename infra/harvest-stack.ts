@@ -1,4 +1,4 @@
-import { type App, Duration, Stack } from 'aws-cdk-lib';
+import { type App, Duration, Size, Stack } from 'aws-cdk-lib';
 import { Rule, Schedule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import type { DataStack } from './data-stack.js';
@@ -60,6 +60,8 @@ export class HarvestStack extends Stack {
       },
       timeout: data.queues.file.timeout,
       memorySize: 2048,
+      // A zip file is read from a copy.
+      ephemeralStorageSize: Size.gibibytes(10),
       feedsItself: true,
     }).consume('file', 1, data.settings.harvesters);
 

@@ -17,7 +17,7 @@ export interface Extracted {
   /** The record's place in its file, from 1. */
   number: number;
   document: Document;
-  /** When polled: a stored version that was modified before this is updated. */
+  /** Where stored records are passed over: a stored version that was modified before this is updated. */
   outdates?: number;
   /** The stored version is to be deleted. */
   isDeletion?: boolean;
@@ -34,7 +34,8 @@ export interface Reading {
   warn(message: string, url?: string): void;
   /** For a part that cannot be read, when the rest can. */
   fail(failure: Failure): Promise<void>;
-  onBytes?(read: number): void;
+  /** `weight` grows with all that is unpacked or converted too. */
+  onBytes?(read: number, weight?: number): void;
   /** It is kept only if every document is then stored. */
   remember?(memo: Memo): void;
 }

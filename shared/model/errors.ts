@@ -36,9 +36,9 @@ export class NotFound extends WindrowError {}
 export class MalformedFile extends WindrowError {
   constructor(
     reason: string,
-    readonly line: number,
+    readonly line?: number,
   ) {
-    super(`line ${line}: ${reason}`);
+    super(line === undefined ? reason : `line ${line}: ${reason}`);
   }
 }
 

@@ -16,6 +16,7 @@ export const operatorFields = {
   allowedHosts: listOf(text).default([]),
   proxy: proxyUrl.optional(),
   fetchSeconds: numeric(z.number().positive().max(30)).default(30),
+  parseSeconds: numeric(z.number().positive().max(600)).default(60),
   fetchPauseMillis: numeric(z.number().min(0)).default(1000),
 };
 

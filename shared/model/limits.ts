@@ -15,6 +15,14 @@ export const LIMITS = {
   /** Levels of objects, arrays or elements, in a record or a request. */
   nesting: 100,
   recordChars: 16 * MiB,
+  /** Of a file that becomes one document, or of one mail. Plain text may be larger. */
+  documentBytes: 256 * MiB,
+  parserBytes: 1280 * MiB,
+  /** An archive may expand to this, or to so many times its size if that is more. */
+  expansionBytes: 128 * MiB,
+  expansionRatio: 200,
+  archiveEntries: 100_000,
+  archiveDepth: 10,
   /** Together they stay under OpenSearch's 10,000 nested objects a document. */
   entitiesPerDocument: 4000,
   associationsPerDocument: 5000,

@@ -1,7 +1,9 @@
 import type { Document } from '../model/document.js';
 
 /** A fetched page: its text, and whatever its headers or its format say of the document. */
-export type Page = Pick<Partial<Document>, 'title' | 'publishedDate' | 'docGeo' | 'metadata'> & { text: string };
+export type Page = Pick<Partial<Document>, 'title' | 'description' | 'publishedDate' | 'docGeo' | 'metadata'> & {
+  text: string;
+};
 
 /** A share's content, or rows by their keys. All are JSON text. */
 export type LookupTable = { whole: string } | { rows: Map<string, string> };
@@ -11,5 +13,7 @@ export interface Outside {
   fetchPage(url: string): Promise<Page>;
   /** Without the source's headers, which are meant for other hosts. */
   fetchScript(url: string): Promise<string>;
+  /** Takes text as a file source would take a file, with these Tika options. */
+  convert(text: string, options: string[]): Promise<Page>;
   lookupTable(id: string): Promise<LookupTable>;
 }

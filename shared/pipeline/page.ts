@@ -1,7 +1,7 @@
 import { UnreadableFile } from '../model/errors.js';
 import type { Draft, Step, Wait } from './draft.js';
 import type { Job } from './outcome.js';
-import type { Page } from './outside.js';
+import type { Outside, Page } from './outside.js';
 import type { Site } from './site.js';
 
 /** By job, so that a document that starts again is not fetched again. */
@@ -13,21 +13,37 @@ export function isFetchable(url = ''): boolean {
 
 /** Makes the page at `url` the document's text. If that fails, so does the document, unless it `isOptional`. */
 export function fetchText(draft: Draft, url: string, site: Site, isOptional = false): Wait {
+  return adopt(draft, site, isOptional, async (outside) => {
+    const page = fetched.get(draft.job) ?? (await outside.fetchPage(url));
+    fetched.set(draft.job, page);
+    return page;
+  });
+}
+
+/** As `fetchText`, for a page that comes some other way. What the pipeline has set wins over what the page says. */
+export function adopt(
+  draft: Draft,
+  site: Site,
+  isOptional: boolean,
+  obtain: (outside: Outside) => Promise<Page>,
+): Wait {
   return async () => {
     const { document, job } = draft;
     try {
-      const page = fetched.get(job) ?? (await site.compilation.outside?.fetchPage(url)) ?? { text: '' };
-      fetched.set(job, page);
+      const page = await obtain(site.compilation.outside as Outside);
       document.fullText = page.text;
       if (page.title && document.title === job.document.title) document.title = page.title;
       if (page.publishedDate && document.publishedDate === job.document.publishedDate)
         document.publishedDate = page.publishedDate;
+      document.description ??= page.description;
       document.docGeo ??= page.docGeo;
-      for (const [name, values] of Object.entries(page.metadata ?? {})) draft.setMetadata(name, values);
+      for (const [name, values] of Object.entries(page.metadata ?? {}))
+        if (!draft.metadata(name)) draft.setMetadata(name, values);
     } catch (error) {
       if (!(error instanceof UnreadableFile)) throw error;
-      if (!isOptional) draft.verdict = { kind: 'failed', reason: error.message };
-      else document.fullText = draft.log(site.path, error.message) ?? document.fullText ?? '';
+      if (isOptional) draft.log(site.path, error.message);
+      else draft.verdict = { kind: 'failed', reason: error.message };
+      document.fullText ??= '';
     }
   };
 }

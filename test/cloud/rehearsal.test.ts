@@ -1,3 +1,6 @@
+import { readdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { CloudFormationClient, CreateStackCommand } from '@aws-sdk/client-cloudformation';
 import { InvokeCommand, LambdaClient, ListFunctionsCommand } from '@aws-sdk/client-lambda';
 import { DescribeExecutionCommand, SFNClient } from '@aws-sdk/client-sfn';
@@ -5,12 +8,14 @@ import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { randomId, SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
 import { oldClientsContract } from '../api/old-clients.js';
+import { compoundFile, fixture, mail, tar, zip } from '../support/containers.js';
 import { eventually } from '../support/eventually.js';
 import { sourceAt, sourceOf } from '../support/harvest.js';
 import { feedOf, site } from '../support/site.js';
 import { makeBucket, sampleEvent, sqs } from './aws.js';
 import { SERVERS } from './databases.js';
 import { deploy } from './deployment.js';
+import { samba } from './samba.js';
 
 const name = `w${randomId().slice(0, 8)}`;
 const PORTS = { entities: [{ disambiguated_name: '$metadata.csv.port', type: 'Port' }] };
@@ -29,7 +34,7 @@ beforeAll(async () => {
     name,
     search: { scheme: 'http' },
     buckets: [archive.name],
-    shardMiB: 0.002,
+    shardMiB: 0.004,
     allowedHosts: ['127.0.0.1'],
     fetchPauseMillis: 0,
   });
@@ -177,6 +182,34 @@ test.each(Object.keys(SERVERS))('the harvester reads %s', async (databaseType) =
     added: 1,
   });
   expect(await found(databaseType)).toBe(1);
+});
+
+test('every kind of document that is dropped is read from the bundle, scans too', async () => {
+  const names = readdirSync('test/fixtures').flatMap(
+    (name) => /^(report|talk|stock|scan)\.[a-z]+/.exec(name)?.[0] ?? [],
+  );
+  const outlook = compoundFile({
+    '__properties_version1.0': Buffer.alloc(32),
+    '__substg1.0_1000001F': Buffer.from('café', 'utf16le'),
+  });
+  const files = [
+    ...names.map((name) => [name, fixture(name)]),
+    ['a.eml', mail('m', 'café')],
+    ['a.msg', outlook],
+    ['a.html', '<p>café'],
+  ];
+  const archive = gzipSync(await tar([['all.zip', zip(files)]]));
+  await stack.cli.run('source', 'save', definition('office', `${stack.drop.url}office/`, { searchCycle_secs: 3600 }));
+  await stack.drop.put('office/all.tgz', archive);
+  await eventually(async () => expect([await found('café'), await found('ferry')]).toEqual([14, 3]), 100);
+});
+
+test('harvest --stack sends an SMB share to the deployment', async () => {
+  const { url, ...login } = await samba(dirname(stack.cli.write('share/a.txt', 'A coble')));
+  expect(
+    await stack.cli.json('harvest', '--source', stack.cli.write('smb.json', { ...sourceAt(url, login), key: 'smb' })),
+  ).toMatchObject({ code: 0, added: 1 });
+  expect(await found('coble')).toBe(1);
 });
 
 test('a source that falls due is harvested with nobody asking', async () => {

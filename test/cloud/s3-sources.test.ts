@@ -60,7 +60,7 @@ test('an object that is replaced within a second by one of its size is read agai
 
 test('an object is read whole across ranges, and refused if it changes between them', async () => {
   const bucket = await makeBucket();
-  const location = openLocation(parseDefinition(sourceAt(bucket.url)).value.file);
+  const location = openLocation(parseDefinition(sourceAt(bucket.url)).value.file, {});
   const read = async (key, between) => {
     let size = 0;
     for await (const bytes of location.open(bucket.url + key)) {

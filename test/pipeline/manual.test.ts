@@ -1,5 +1,6 @@
 // The examples of Infinit.e's manual, in the same shapes, with other data.
 import { expect, test } from 'vitest';
+import { mail } from '../support/containers.js';
 import { harvestBench, sourceOf, tryOut } from '../support/harvest.js';
 import { site } from '../support/site.js';
 
@@ -131,6 +132,24 @@ test('contentMetadata: XPath reaches the HTML inside CDATA', async () => {
     metadata: { url: [{ src: 'http://example.com/41' }] },
     entities: [{ index: 'squall/weather', geotag: { lat: 55.9 } }],
   });
+});
+
+test("contentMetadata: a script copies a mail's own metadata", async () => {
+  const script = 'var x=_metadata._FILE_METADATA_[0].metadata;x;';
+  const [{ metadata }] = await fromFile(
+    '1.',
+    mail('Fog', 'Stay in'),
+    {},
+    { contentMetadata: [{ fieldName: 'email_meta', script, scriptlang: 'javascript', flags: 'm' }] },
+  );
+  expect(metadata.email_meta).toMatchObject([
+    {
+      'Content-Type': ['message/rfc822'],
+      subject: ['Fog'],
+      'Creation-Date': ['2001-07-09T18:33:32Z'],
+      'Message-To': ['pilot@example.com', 'tug@example.org'],
+    },
+  ]);
 });
 
 const POST = {

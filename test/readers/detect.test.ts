@@ -61,12 +61,6 @@ describe('tables', () => {
   ])('%j gives no record for its sep= line when the names come from %j', async (content, settings) => {
     expect((await detect('a.csv', content, settings)).values).toEqual([{ a: '1', b: '2' }]);
   });
-
-  test('prose is not taken for one', async () => {
-    await expect(detect('a.txt', 'Dear all,\nThe tide, as ever, is late.\nYours\n')).rejects.toThrow(
-      'no reader for "txt"',
-    );
-  });
 });
 
 describe('encodings', () => {
@@ -92,7 +86,7 @@ describe('encodings', () => {
   });
 
   test('a binary file is refused', async () => {
-    expect((await read('a.csv', 'PK\x03\x04\x14\0\0\0\x08\0')).fault).toContain('binary');
+    expect((await read('a.csv', 'MZ\x03\x04\x14\0\0\0\x08\0')).fault).toContain('binary');
   });
 });
 

@@ -1,4 +1,4 @@
-import { openRecords } from '../../shared/harvest/readers/formats.js';
+import { openContents } from '../../shared/harvest/readers/contents.js';
 import { parseDefinition } from '../../shared/harvest/source/definition.js';
 import { MalformedFile } from '../../shared/model/errors.js';
 import { sourceAt } from './harvest.js';
@@ -14,7 +14,10 @@ export async function read(name, content, settings = {}) {
     yield Buffer.from(content);
   }
   try {
-    const opened = await openRecords({ name, open }, settingsOf(settings), (message) => warnings.push(message));
+    const opened = await openContents(
+      { name, open },
+      { settings: settingsOf(settings), warn: (message) => warnings.push(message) },
+    );
     for await (const some of opened.records) records.push(...some);
   } catch (error) {
     if (!(error instanceof MalformedFile)) throw error;

@@ -9,6 +9,8 @@ import { QuotaSpent } from './quota.js';
 
 const BATCH_RECORDS = 1000;
 const BATCH_BYTES = 2 * 1024 * 1024;
+/** Records that are slow to read, as scans are, do not wait for a batch to fill. */
+const BATCH_MILLIS = 5000;
 const BATCHES_IN_FLIGHT = 5;
 /** So that a manifest fits in the catalog, however many children its batch has. */
 const MANIFEST_IDS = 5000;
@@ -24,6 +26,7 @@ export class Batches {
   readonly #flights: Flight[] = [];
   #waiting: Extracted[] = [];
   #bytesAtLastBatch = 0;
+  #lastBatchAt = Date.now();
   /** Shrinks when the pipeline is slow, so that records are not looked up again and again while they wait. */
   #size = BATCH_RECORDS;
 
@@ -37,10 +40,11 @@ export class Batches {
   /** `bytesRead` is how far into the file they reach, which keeps batches of large records short. */
   async add(records: Extracted[], bytesRead: number): Promise<void> {
     this.#waiting = this.#waiting.concat(records);
-    const isHeavy = bytesRead - this.#bytesAtLastBatch >= BATCH_BYTES;
+    const isHeavy = bytesRead - this.#bytesAtLastBatch >= BATCH_BYTES || Date.now() - this.#lastBatchAt > BATCH_MILLIS;
     while (this.#waiting.length >= (isHeavy ? 1 : this.#size)) {
       await this.#launchBatch();
       this.#bytesAtLastBatch = bytesRead;
+      this.#lastBatchAt = Date.now();
     }
   }
 

@@ -95,6 +95,7 @@ export class FilePass {
       return read;
     }
     if (extractor.mode === 'normal') await sweepFile(this.context, this.held);
+    if (read?.inner) return { ...read, failure: `${read.inner.count} of the files inside it could not be read` };
     const { failed } = this.#task.tally;
     if (failed > 0 || state.hadFailures)
       return { failure: `${state.hadFailures ? 'some' : failed} of its records failed in the pipeline` };

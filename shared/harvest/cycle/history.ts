@@ -1,6 +1,6 @@
 import type { Backends } from '../../backends/ports.js';
 import { addTally, type Failure } from '../tally.js';
-import { type FileState, Ledger, type RunSummary } from './ledger.js';
+import { failuresIn, Ledger, type RunSummary } from './ledger.js';
 import { reportRun, summaryOf } from './report.js';
 
 const TASKS_LOOKED_AT = 5000;
@@ -40,9 +40,10 @@ export async function failuresOf(
 ): Promise<{ failures: Failure[]; next?: string }> {
   const ledger = new Ledger(backends.catalog, sourceKey);
   const failures = after ? [] : await failuresOutsideFiles(ledger);
+  const known = new Set(failures.map(({ url }) => url));
   let seen = 0;
   for await (const items of ledger.files.pages(undefined, after)) {
-    failures.push(...items.flatMap(({ value }) => failureOf(value) ?? []));
+    failures.push(...items.flatMap(({ value }) => failuresIn(value)).filter(({ url }) => !known.has(url)));
     seen += items.length;
     if (seen >= FILES_LOOKED_AT) return { failures, next: items.at(-1)?.key };
   }
@@ -54,8 +55,4 @@ async function failuresOutsideFiles(ledger: Ledger): Promise<Failure[]> {
   const items = await ledger.failures(run).first(1000);
   const files = await ledger.files.items(items.map(({ key }) => key));
   return items.flatMap(({ value }, at) => (files[at] ? [] : value));
-}
-
-function failureOf({ file, ended }: FileState): Failure | undefined {
-  return ended?.failure ? { url: file.url, reason: ended.failure } : undefined;
 }

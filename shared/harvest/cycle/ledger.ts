@@ -25,6 +25,8 @@ export interface FileState {
 
 export interface PassEnd {
   failure?: string;
+  /** The first of the files inside it that could not be read, and how many there are. */
+  inner?: { first: Failure[]; count: number };
   /** The failure was in reaching the file, so the next harvest tries again. */
   unreadable?: boolean;
   /** `renameAfterParse` took it away, so a file found there now is another one. */
@@ -48,7 +50,7 @@ export interface PlanTask {
   /** It deletes the source's documents. */
   isPurge?: boolean;
   /** How far the listing had got when its last turn ended. */
-  paused?: { after: string; listed: number; tally: Tally };
+  paused?: { after: string; listed: number; tally: Tally; isBlocked?: boolean };
 }
 
 export interface FileTask {
@@ -167,6 +169,12 @@ export class Ledger {
 
 export function latestRuns(catalog: Catalog): Table<RunState> {
   return new Table(catalog, 'runs');
+}
+
+/** What was wrong at a file's last reading. */
+export function failuresIn({ file, ended }: FileState): Failure[] {
+  const { failure, inner: { first, count } = { first: [], count: 0 } } = ended ?? {};
+  return failure && (count === 0 || count > first.length) ? [...first, { url: file.url, reason: failure }] : first;
 }
 
 export function fileKey(url: string): string {

@@ -6,7 +6,17 @@ import { type FileInfo, isSameFile, type Obstacle } from '../locations/location.
 import { emptyTally, note } from '../tally.js';
 import type { HarvestContext } from './context.js';
 import { type HeldTask, OutOfTime } from './held-task.js';
-import { type FileState, type FileTask, fileKey, LISTING, numberKey, type PlanTask, type Reread } from './ledger.js';
+import {
+  type FileState,
+  type FileTask,
+  failuresIn,
+  fileKey,
+  LISTING,
+  numberKey,
+  type PlanTask,
+  type Reread,
+} from './ledger.js';
+import { purgeMissing } from './missing.js';
 import { currentRun, dispatch, dispatchAgain, recordFailure } from './runs.js';
 import { shardsFor } from './shards.js';
 
@@ -14,10 +24,11 @@ const FILES_AT_ONCE = 100;
 
 /** Lists a source's files, and makes a task of each that is new or has changed. */
 export async function plan(context: HarvestContext, held: HeldTask<PlanTask>): Promise<void> {
-  const { backends, ledger, source, turn } = context;
+  const { backends, ledger, source, definition, extractor, turn } = context;
   const task = held.value;
   const run = await currentRun(ledger);
-  let { listed, tally } = structuredClone(task.paused) ?? { listed: 0, tally: emptyTally() };
+  let { listed, tally, isBlocked = false } = structuredClone(task.paused) ?? { listed: 0, tally: emptyTally() };
+  const seen = definition.file?.deleteMissing && held.key === LISTING ? new Set<string>() : undefined;
   let unusable = false;
 
   // A process may have died between saving a task and sending its unit.
@@ -30,13 +41,16 @@ export async function plan(context: HarvestContext, held: HeldTask<PlanTask>): P
       if (isLeftOut(found.url)) continue;
       if (!('reason' in found)) {
         files.push(found);
+        seen?.add(fileKey(found.url));
         listed++;
-      } else if (found.isFailure) await recordFailure(ledger, run, found);
-      else note(tally, found.reason, found.url);
+      } else if (found.isFailure) {
+        await recordFailure(ledger, run, found);
+        isBlocked = true;
+      } else note(tally, found.reason, found.url);
       if (files.length < FILES_AT_ONCE) continue;
       await planFiles(context, files.splice(0), task);
       if (!isLate(turn)) continue;
-      task.paused = { after: found.url, listed, tally };
+      task.paused = { after: found.url, listed, tally, isBlocked };
       throw new OutOfTime();
     }
     if (listed === 0 && held.key === LISTING) note(tally, 'no files were found', source.url);
@@ -46,6 +60,12 @@ export async function plan(context: HarvestContext, held: HeldTask<PlanTask>): P
     unusable = held.key === LISTING;
   }
   await planFiles(context, files, task);
+  if (seen && extractor.location) {
+    // An empty folder may be a drive that is not mounted.
+    if (unusable || isBlocked || listed === 0)
+      note(tally, 'deleteMissing deleted nothing, since the listing failed or was empty');
+    else await purgeMissing(context, extractor.location, seen);
+  }
   await held.finish({ tally, listed, unusable });
 }
 
@@ -106,7 +126,7 @@ async function planFiles(
       if ((await ledger.tasks.put(key, value, null)) || only || isRetry) tasks.push({ key, value });
     } else if (state.ended.failure) {
       // Still wrong, so still reported, though reading it again would not help.
-      await recordFailure(ledger, await currentRun(ledger), { url: file.url, reason: state.ended.failure });
+      for (const failure of failuresIn(state)) await recordFailure(ledger, await currentRun(ledger), failure);
     }
   }
   if (tasks.length > 0) await dispatch(backends, ledger, tasks);

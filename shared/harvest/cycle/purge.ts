@@ -1,11 +1,11 @@
 import { hasFiles, type Source } from '../../access/sources.js';
-import { isLate } from '../../backends/ports.js';
+import { type CatalogItem, isLate } from '../../backends/ports.js';
 import { listingBlob } from '../extractor.js';
 import { Uploads } from '../locations/uploads.js';
 import { emptyTally } from '../tally.js';
 import type { TaskContext } from './context.js';
 import { type HeldTask, OutOfTime } from './held-task.js';
-import { type FileTask, fileKey, numberKey, type PlanTask } from './ledger.js';
+import { type FileState, type FileTask, fileKey, numberKey, type PlanTask } from './ledger.js';
 import { dispatch } from './runs.js';
 import { sweepFile } from './sweep.js';
 
@@ -18,28 +18,32 @@ export async function planPurge(context: TaskContext, held: HeldTask<PlanTask>, 
   const { backends, ledger, turn } = context;
   const { paused } = held.value;
   for await (const items of ledger.files.pages(FILES_AT_ONCE, paused?.after)) {
-    const firstPass = await ledger.reservePasses(items.length);
-    const tasks: { key: string; value: FileTask }[] = [];
-    for (const [at, { key, value: state }] of items.entries()) {
-      const pass = firstPass + at;
-      await ledger.files.put(key, { file: state.file, fingerprint: '', pass });
-      const value: FileTask = {
-        kind: 'file',
-        isPurge: true,
-        url: state.file.url,
-        pass,
-        position: 0,
-        tally: emptyTally(),
-      };
-      await ledger.tasks.put(numberKey(pass), value);
-      tasks.push({ key: numberKey(pass), value });
-    }
-    await dispatch(backends, ledger, tasks);
+    await purgeFiles(context, items);
     held.value.paused = { after: items.at(-1)?.key ?? '', listed: 0, tally: emptyTally() };
     if (isLate(turn)) throw new OutOfTime();
   }
   if (source.isDeleted) await new Uploads(backends, source).clear();
   await held.finish({ tally: emptyTally() });
+}
+
+export async function purgeFiles({ backends, ledger }: TaskContext, items: CatalogItem<FileState>[]): Promise<void> {
+  const firstPass = await ledger.reservePasses(items.length);
+  const tasks: { key: string; value: FileTask }[] = [];
+  for (const [at, { key, value: state }] of items.entries()) {
+    const pass = firstPass + at;
+    await ledger.files.put(key, { file: state.file, fingerprint: '', pass });
+    const value: FileTask = {
+      kind: 'file',
+      isPurge: true,
+      url: state.file.url,
+      pass,
+      position: 0,
+      tally: emptyTally(),
+    };
+    await ledger.tasks.put(numberKey(pass), value);
+    tasks.push({ key: numberKey(pass), value });
+  }
+  await dispatch(backends, ledger, tasks);
 }
 
 export async function purgeFile(context: TaskContext, held: HeldTask<FileTask>, source: Source): Promise<void> {

@@ -9,6 +9,7 @@ import type { FileState, FileTask, PassEnd } from './ledger.js';
 import { currentRun, recordFailure } from './runs.js';
 
 const MOST_DEATHS = 3;
+const INNER_FAILURES_KEPT = 50;
 
 /** Stores a task's records from its position on, and saves in `read` how the reading ended. */
 export async function readRecords(context: HarvestContext, held: HeldTask<FileTask>, state: FileState): Promise<void> {
@@ -38,6 +39,7 @@ async function read(context: HarvestContext, held: HeldTask<FileTask>, state: Fi
   const task = held.value;
   const { file } = state;
   let bytesRead = 0;
+  let weight = 0;
 
   async function confirm({ tally, failures, records }: Changes): Promise<void> {
     for (const failure of failures) await recordFailure(ledger, await currentRun(ledger), failure);
@@ -53,24 +55,30 @@ async function read(context: HarvestContext, held: HeldTask<FileTask>, state: Fi
   // Every turn and every shard reads from the start, so these join the tally once, at the end.
   const warnings = emptyTally();
   let end: PassEnd = {};
+  const inner: Required<PassEnd>['inner'] = { first: [], count: 0 };
   const reading: Reading = {
     skip: task.position,
     shard: task.shard,
     deadline: context.turn.deadline,
     memo: state.memo,
     warn: (message, url = file.url) => note(warnings, message, url),
-    fail: async (failure) => recordFailure(ledger, await currentRun(ledger), failure),
+    async fail({ url, reason }) {
+      await recordFailure(ledger, await currentRun(ledger), { url, reason });
+      if (inner.count++ < INNER_FAILURES_KEPT)
+        inner.first.push({ url: url.slice(0, 2000), reason: reason.slice(0, 500) });
+    },
     remember(memo) {
       end = { memo };
     },
-    onBytes(read) {
+    onBytes(read, all = read) {
       bytesRead = read;
+      weight = all;
     },
   };
   try {
     try {
       for await (const records of context.extractor.read(file, reading)) {
-        await batches.add(records, bytesRead / (task.shard?.of ?? 1));
+        await batches.add(records, weight / (task.shard?.of ?? 1));
       }
     } catch (error) {
       if (!(error instanceof MalformedFile || error instanceof UnreadableFile)) throw error;
@@ -82,5 +90,5 @@ async function read(context: HarvestContext, held: HeldTask<FileTask>, state: Fi
   }
   if (!task.shard?.index) addTally(task.tally, warnings);
   context.takeMessages(task.tally);
-  return end;
+  return inner.count > 0 && !end.failure && context.extractor.location ? { inner } : end;
 }

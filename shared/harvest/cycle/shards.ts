@@ -46,7 +46,8 @@ export async function gatherShards(
     const parts = (await ledger.tasks.items(keys)).map((item) => item?.value as FileTask | undefined);
     for (const part of parts) addTally(task.tally, part?.tally ?? emptyTally());
     task.position = Math.max(...parts.map((part) => part?.position ?? 0));
-    if (parts.every((part) => part?.read)) task.read = parts.find((part) => part?.read?.failure)?.read ?? {};
+    if (parts.every((part) => part?.read))
+      task.read = parts.find((part) => part?.read?.failure ?? part?.read?.inner)?.read ?? {};
     shards.stage = 'gathered';
     await held.save();
   }

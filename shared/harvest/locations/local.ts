@@ -5,19 +5,16 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
 import { messageOf, UnreadableFile } from '../../model/errors.js';
 import { compareText } from '../../model/words.js';
-import { expandTarget, type FileInfo, type Location, namesFor, type Obstacle, tooDeep } from './location.js';
+import { isClutter } from '../readers/recognise.js';
+import { expandTarget, type FileInfo, type Location, listAfter, namesFor, type Obstacle, tooDeep } from './location.js';
 import { isWanted } from './path-filter.js';
 import type { FileSettings } from './settings.js';
 
 export class LocalFiles implements Location {
   constructor(private readonly settings: FileSettings) {}
 
-  async *list(after?: string): AsyncGenerator<FileInfo | Obstacle> {
-    let hasPassed = after === undefined;
-    for await (const found of this.#listAll()) {
-      if (hasPassed) yield found;
-      else hasPassed = found.url === after;
-    }
+  list(after?: string): AsyncIterable<FileInfo | Obstacle> {
+    return listAfter(this.#listAll(), after);
   }
 
   async *#listAll(): AsyncGenerator<FileInfo | Obstacle> {
@@ -37,7 +34,7 @@ export class LocalFiles implements Location {
     if (above.includes(real)) return;
     for (const name of (await readdir(folder)).sort(compareText)) {
       // `detect` is for folders as people keep them, with `.git`, `.DS_Store` and Windrow's own data inside.
-      if (this.settings.detect && name.startsWith('.')) continue;
+      if (this.settings.detect && isClutter(name)) continue;
       const path = join(folder, name);
       try {
         yield* this.#visit(path, [...above, real]);
@@ -59,7 +56,7 @@ export class LocalFiles implements Location {
   }
 
   async urlBelow(names: string[]): Promise<string | undefined> {
-    if (this.settings.detect && names.some((name) => name.startsWith('.'))) return undefined;
+    if (this.settings.detect && names.some(isClutter)) return undefined;
     try {
       const root = await realpath(pathOf(this.settings.url));
       const path = await realpath(join(root, ...names));

@@ -22,6 +22,8 @@ export interface Location {
   list(after?: string): AsyncIterable<FileInfo | Obstacle>;
   /** For a place that tells of new files: what the listing would make of this one, which may be nothing. */
   select?(file: FileInfo): FileInfo | Obstacle | undefined;
+  /** For a place whose filters also choose among an archive's entries. */
+  wantsEntry?(names: string[]): boolean;
   /** The URL of a path below the root, none of whose names is `..`. Nothing, if it leads outside all the same. */
   urlBelow(names: string[]): Promise<string | undefined>;
   /** Nothing if the file is gone. */
@@ -30,6 +32,18 @@ export interface Location {
   /** `target` is a `renameAfterParse` template. */
   move(url: string, target: string): Promise<void>;
   delete(url: string): Promise<void>;
+}
+
+/** For a place that cannot start a listing in the middle. */
+export async function* listAfter(
+  all: AsyncIterable<FileInfo | Obstacle>,
+  after?: string,
+): AsyncGenerator<FileInfo | Obstacle> {
+  let hasPassed = after === undefined;
+  for await (const found of all) {
+    if (hasPassed) yield found;
+    else hasPassed = found.url === after;
+  }
 }
 
 export function isSameFile(a: FileInfo, b: FileInfo | undefined): boolean {

@@ -1,3 +1,4 @@
+import { addressRule } from '../../access/addresses.js';
 import { Directory } from '../../access/directory.js';
 import { checkMayUse, reachOf } from '../../access/permissions.js';
 import type { Source } from '../../access/sources.js';
@@ -8,12 +9,25 @@ import { LocalFiles } from './local.js';
 import type { Location } from './location.js';
 import { S3Files } from './s3.js';
 import type { FileSettings } from './settings.js';
-import { isUploadUrl, Uploads } from './uploads.js';
+import { ShareFile } from './share.js';
+import { SmbFiles } from './smb.js';
+import { Uploads } from './uploads.js';
 
-/** A definition's own place, which one that only takes uploads lacks. `checkTarget` may refuse where a file is moved. */
-export function openLocation(settings: FileSettings, checkTarget?: (url: string) => void): Location | undefined {
-  if (isUploadUrl(settings.url)) return undefined;
-  return /^s3:/i.test(settings.url) ? new S3Files(settings, checkTarget) : new LocalFiles(settings);
+interface Access {
+  installation: Installation;
+  isTrusted: boolean;
+  /** May refuse where a file is moved. */
+  checkTarget?(url: string): void;
+}
+
+/** A definition's own place, if that is outside Windrow. */
+export function openLocation(
+  settings: FileSettings,
+  { installation, isTrusted, checkTarget }: Access,
+): Location | undefined {
+  if (/^s3:/i.test(settings.url)) return new S3Files(settings, checkTarget);
+  if (/^smb:/i.test(settings.url)) return new SmbFiles(settings, addressRule(installation, isTrusted));
+  return /^file:/i.test(settings.url) ? new LocalFiles(settings) : undefined;
 }
 
 /** All of a source's files. Throws if it may not, or here cannot, read them. */
@@ -22,18 +36,24 @@ export async function openSourceFiles(
   source: Pick<Source, '_id' | 'communityId' | 'isUntrusted'>,
   settings: FileSettings,
 ): Promise<Location> {
+  const { installation } = backends;
   const reach = await reachOf(new Directory(backends.catalog), source.communityId, !source.isUntrusted);
-  const check = (url: string): void => checkMayUse(reach, url, Boolean(settings.username));
-  check(settings.url);
-  checkReach(backends.installation, settings.url);
-  return new Uploads(backends, source, openLocation(settings, check));
+  const checkTarget = (url: string): void => checkMayUse(reach, url, Boolean(settings.username));
+  checkTarget(settings.url);
+  checkReach(installation, settings.url);
+  const own = /^inf:/i.test(settings.url)
+    ? new ShareFile(backends, source.communityId, settings)
+    : openLocation(settings, { installation, isTrusted: reach.isTrusted, checkTarget });
+  return new Uploads(backends, source, own);
 }
 
 export function canReach({ readsLocalFiles }: Installation, url: string): boolean {
-  return readsLocalFiles || !/^file:/i.test(url);
+  return readsLocalFiles || !/^(file|smb):/i.test(url);
 }
 
 export function checkReach(installation: Installation, url: string): void {
   if (canReach(installation, url)) return;
-  throw new InvalidInput('a deployment cannot read file: URLs; run `windrow harvest --stack` where the files are');
+  throw new InvalidInput(
+    'a deployment cannot read file: or smb: URLs; run `windrow harvest --stack` where the files are',
+  );
 }

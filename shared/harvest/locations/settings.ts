@@ -1,18 +1,21 @@
 import { z } from 'zod';
-import { fields, numeric, pattern, text } from '../../model/schema.js';
+import { fields, flag, numeric, pattern, text } from '../../model/schema.js';
 import { readerFields } from '../readers/reader.js';
 
 const pathPattern = pattern({ ignoreCase: true, whole: true }).optional();
 
 const fileFields = {
   url: text
-    .refine((url) => /^(file:\/|s3:\/\/[^/]|upload:)/i.test(url), 'must start with file:/, s3://bucket or upload:')
+    .refine(
+      (url) => /^(file:\/|(s3|smb):\/\/[^/]|inf:\/\/share\/|upload:)/i.test(url),
+      'must start with file:/, s3://bucket, smb://host, inf://share/ or upload:',
+    )
     .describe(
-      'A file or folder: `file:///path`, `s3://bucket/prefix/`, or `upload:` for a source that only takes uploads',
+      'A file or folder: `file:///path`, `s3://bucket/prefix/`, `smb://host:port/share/path/`, `inf://share/ID/`, or `upload:` for a source that only takes uploads',
     ),
-  username: text.optional().describe('For S3, a key id'),
-  password: text.optional().describe('For S3, its secret'),
-  domain: text.optional().describe('Ignored'),
+  username: text.optional().describe('For SMB, the user; for S3, a key id'),
+  password: text.optional().describe('Their password, or the secret key'),
+  domain: text.optional().describe('For SMB'),
   pathInclude: pathPattern.describe("A regex that a file's whole path must match, in any case"),
   pathExclude: pathPattern.describe("One that it must not. A folder's path ends in `/`"),
   maxDepth: numeric(z.number().int().min(1).max(100)).default(5).describe('1 means only the files directly in `url`'),
@@ -24,6 +27,11 @@ const fileFields = {
   renameAfterParse: text
     .optional()
     .describe('Where a file goes once it is stored, with `$path` and `$name`. `""` or `.` deletes it'),
+  deleteMissing: flag
+    .default(false)
+    .describe(
+      'Delete the documents of files that have gone. A listing that is empty, or fails anywhere, deletes nothing',
+    ),
   XmlSourceName: text.default('').describe("What goes before the key in a record's URL"),
   ...readerFields,
 };

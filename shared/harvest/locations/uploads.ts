@@ -10,7 +10,7 @@ import type { FileInfo, Location, Obstacle } from './location.js';
 /** `version` names the blob. */
 type Upload = FileInfo & { version: string };
 
-export function isUploadUrl(url: string): boolean {
+function isUploadUrl(url: string): boolean {
   return /^upload:/i.test(url);
 }
 
@@ -50,6 +50,10 @@ export class Uploads implements Location {
 
   select(file: FileInfo): FileInfo | Obstacle | undefined {
     return isUploadUrl(file.url) || !this.own?.select ? file : this.own.select(file);
+  }
+
+  wantsEntry(names: string[]): boolean {
+    return this.own?.wantsEntry?.(names) ?? true;
   }
 
   async urlBelow(names: string[]): Promise<string | undefined> {

@@ -88,3 +88,20 @@ async function guessEncoding(sample: Buffer, warn: Warn): Promise<string> {
   warn(`the file is not UTF-8, and was read as ${encoding}; if its letters are wrong, set file.encoding`);
   return encoding;
 }
+
+/** For formats that name their encoding by Windows' number for it. */
+export function encodingOfCodePage(page: number | undefined): string {
+  const name = { 65001: 'utf-8', 1200: 'utf-16le', 10000: 'macintosh' }[page ?? 0] ?? `cp${page}`;
+  return iconv.encodingExists(name) ? name : 'windows-1252';
+}
+
+/** All of a small text. HTML may declare its encoding, though a setting wins, as an HTTP header does. */
+export async function decodeWhole(bytes: Buffer, setting: string | undefined, warn: Warn): Promise<string> {
+  const inPage = /<meta[^>]*charset\s*=\s*["']?(?!utf)([\w:-]+)/i.exec(bytes.toString('latin1', 0, 4096))?.[1];
+  const declared = [setting, inPage].find((name) => name && iconv.encodingExists(name));
+  let text = '';
+  // As in browsers: what claims to be Latin-1 uses Windows' extra characters.
+  for await (const part of decode([bytes], declared?.replace(/^(iso-8859-1|latin1|us-ascii)$/i, 'windows-1252'), warn))
+    text += part;
+  return text;
+}

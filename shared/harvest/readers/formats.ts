@@ -20,14 +20,10 @@ export interface OpenedFile {
 }
 
 export async function openRecords(file: ReadableFile, settings: ReaderSettings, warn: Warn): Promise<OpenedFile> {
-  const named = (settings.type || extname(file.name).slice(1)).toLowerCase();
-  const isSniffed = settings.detect && /^(txt|tab|dat|log|)$/.test(named);
-  const start = settings.detect && (isSniffed || formatOf(named)) ? await readStart(file, settings) : '';
-  const extension = (isSniffed && (await sniff(start))) || named;
+  const extension = (settings.type || extname(file.name).slice(1)).toLowerCase();
   const format = await formatOf(extension)?.load();
-  if (!format) {
-    throw new UnreadableFile(`there is no reader for "${named}" files; if it is csv, tsv, json or xml, set file.type`);
-  }
+  if (!format) throw new UnreadableFile(`"${extension}" is not a format of records`);
+  const start = settings.detect ? await readStart(file, settings) : '';
 
   async function* read(onWarning: Warn): AsyncGenerator<FileRecord[]> {
     const records: FileRecord[] = [];
@@ -49,6 +45,10 @@ export async function openRecords(file: ReadableFile, settings: ReaderSettings, 
   return { extension, records: settings.detect ? withHints(read, warn) : read(warn) };
 }
 
+export function isRecordFormat(type: string): boolean {
+  return formatOf(type.toLowerCase()) !== undefined;
+}
+
 function formatOf(type: string): (typeof FORMATS)[number] | undefined {
   return FORMATS.find(({ types }) => types.test(type));
 }
@@ -62,7 +62,14 @@ async function readStart(file: ReadableFile, { encoding }: ReaderSettings): Prom
   return start;
 }
 
-async function sniff(start: string): Promise<string | undefined> {
+/** The format of records that a file is in, though its name does not say so. */
+export async function sniffRecords(
+  file: ReadableFile,
+  extension: string,
+  settings: ReaderSettings,
+): Promise<string | undefined> {
+  if (!/^(txt|tab|dat|log|xls|asc|prn|kml|gpx|rss|atom|rdf|bin|)$/.test(extension)) return undefined;
+  const start = await readStart(file, settings);
   if (/^\s*(\[\s*)?\{\s*(["']|\w+\s*:)/.test(start)) return 'json';
   // Chat logs start with a name in angle brackets too, but no second tag follows it.
   if (/^\s*<(\?xml|(?!html)[a-z_][\w:.-]*(\s[^<>]*)?>\s*<)/i.test(start)) return 'xml';

@@ -9,7 +9,11 @@ const isEncoding = (name: string): boolean => iconv.encodingExists(name);
 
 /** The fields of a `file` element that say how its files are read. */
 export const readerFields = {
-  type: text.optional().describe('The format of every file, in place of its extension'),
+  type: text
+    .optional()
+    .describe(
+      '`csv`, `tsv`, `json` or `xml` for every file, in place of its extension; `tika` makes each one document',
+    ),
   detect: flag
     .default(false)
     .describe('Work out the format, the header or the records, and the title, date and position'),
@@ -17,9 +21,10 @@ export const readerFields = {
     .refine(isEncoding, 'is not a known encoding, such as utf-8 or windows-1252')
     .optional()
     .describe('In place of a guess'),
+  ocr: flag.default(true).describe('Read the text in scans and images'),
   XmlRootLevelValues: listOf(text)
     .default([])
-    .describe('The names of the columns, or of the elements or fields that are records'),
+    .describe("The names of the columns, or of the elements or fields that are records; for documents, Tika's options"),
   XmlIgnoreValues: listOf(text)
     .default([])
     .describe('What header and comment lines start with, or XML elements to unwrap'),
@@ -34,8 +39,16 @@ export type ReaderSettings = z.output<z.ZodObject<typeof readerFields>>;
 
 export interface ReadableFile {
   name: string;
+  size: number;
   /** The bytes from the start. May be called more than once, and left unfinished. */
   open(): AsyncIterable<Uint8Array>;
+}
+
+/** An archive's entry, whose name may be a path; an attachment; or a workbook's sheet. */
+export interface InnerFile extends ReadableFile {
+  modified?: number;
+  /** For a sheet: how to read it, in place of the source's. */
+  settings?: Partial<ReaderSettings>;
 }
 
 export interface FileRecord {

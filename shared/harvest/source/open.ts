@@ -7,12 +7,12 @@ import type { Installation } from '../../model/installation.js';
 import type { Log } from '../../pipeline/outcome.js';
 import type { Outside } from '../../pipeline/outside.js';
 import { compilePipeline } from '../../pipeline/pipeline.js';
-import { extract } from '../extract.js';
+import { FileExtraction } from '../extract.js';
 import type { Extractor, Owner } from '../extractor.js';
 import { openLocation, openSourceFiles } from '../locations/open.js';
 import { Fetcher } from '../web/fetcher.js';
 import { settingsFor } from '../web/listing.js';
-import { pageOf, textOf } from '../web/page.js';
+import { convertPage, pageOf, textOf } from '../web/page.js';
 import type { CompiledSource } from './compile.js';
 import { parseDefinition } from './definition.js';
 import { loadLookupTable, substituteShares } from './from-shares.js';
@@ -43,10 +43,22 @@ export async function openSource(input: Json, setting: Setting, log: Log): Promi
   const { file, web, database, links, title, mediaType, url } = definition;
   const rule = addressRule(installation, !source.isUntrusted);
   const fetcher = new Fetcher(rule, installation, test?.deadline);
-  const location = file && (backends ? await openSourceFiles(backends, source, file) : openLocation(file));
+  const patience = { seconds: installation.parseSeconds, deadline: test?.deadline };
+  const location =
+    file &&
+    (backends
+      ? await openSourceFiles(backends, source, file)
+      : openLocation(file, { installation, isTrusted: !source.isUntrusted }));
 
   const outside: Outside = {
-    fetchPage: async (page) => pageOf(await fetcher.get(page, settingsFor(page, web, web ? undefined : links))),
+    fetchPage: async (page) =>
+      pageOf(await fetcher.get(page, settingsFor(page, web, web ? undefined : links)), patience),
+    convert: (text, options) =>
+      convertPage(
+        Buffer.from(text),
+        { options, encoding: 'utf-8', name: /<\/[a-z]+>/i.test(text) ? 'page.html' : '' },
+        patience,
+      ),
     fetchScript: async (script) =>
       textOf(await fetcher.get(script, { proxyOverride: web?.proxyOverride ?? links?.proxyOverride, pauseMillis: 0 })),
     lookupTable: (id) =>
@@ -70,6 +82,7 @@ export async function openSource(input: Json, setting: Setting, log: Log): Promi
       definition: { ...definition, web },
       owner,
       fetcher,
+      patience,
       findLinks: pipeline.findLinks,
       stores,
     });
@@ -80,7 +93,7 @@ export async function openSource(input: Json, setting: Setting, log: Log): Promi
     extractor = {
       mode: file.mode,
       location,
-      read: (one, reading) => extract({ settings: file, location, owner }, one, reading),
+      read: (one, reading) => new FileExtraction({ settings: file, location, owner, patience }, one, reading).records(),
     };
   }
   return { definition, pipeline, extractor, warnings: [...warnings, ...pipeline.warnings] };

@@ -44,6 +44,7 @@ export async function saveSource(
   const { title, mediaType, tags, appendTagsToDocs, processingPipeline, url, extractType, limits } = definition;
   const effect = JSON.stringify([title, mediaType, tags, appendTagsToDocs, processingPipeline], (name, value) => {
     if (name === 'password' || name === 'httpFields' || name === 'display' || name === 'harvest') return undefined;
+    if (name === 'deleteMissing' || (name === 'ocr' && value)) return undefined;
     return value instanceof RegExp ? value.source : value;
   });
   const [days, most] = [limits.timeToLive_days, Math.floor(limits.maxDocs_global ?? 0)].map((limit = 0) =>

@@ -6,6 +6,7 @@ import { testInTime } from '../../model/watchdog.js';
 import type { LinkFinder } from '../../pipeline/elements/links.js';
 import { type Extracted, listingBlob, type Memo, newDocument, type Owner, type Reading } from '../extractor.js';
 import type { FileInfo } from '../locations/location.js';
+import type { Patience } from '../readers/documents/converter.js';
 import type { WebDefinition } from '../source/definition.js';
 import type { Failure } from '../tally.js';
 import { Crawler } from './crawl.js';
@@ -18,6 +19,7 @@ export interface WebSetup {
   definition: WebDefinition;
   owner: Owner;
   fetcher: Fetcher;
+  patience: Patience;
   findLinks?: LinkFinder;
   /** Absent in a test, which reads no further than it is asked to. */
   stores?: Pick<Backends, 'blobs' | 'documents'>;
@@ -70,7 +72,7 @@ export class WebExtractor {
 
   /** Fills `found`, pausing after each feed or page. */
   async *#list(found: Found, { memo, deadline = Infinity }: Reading): AsyncGenerator<void> {
-    const { definition, fetcher } = this.setup;
+    const { definition, fetcher, patience } = this.setup;
     const stopAt = Math.min(deadline, Date.now() + LIMITS.listingMillis);
     let isOver = false;
     const stop = (limit: string): void => {
@@ -81,6 +83,7 @@ export class WebExtractor {
     const listing: Listing = {
       web: definition.web,
       fetcher,
+      patience,
       memo,
       hasTime() {
         if (Date.now() >= stopAt) stop('time');

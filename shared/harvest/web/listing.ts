@@ -1,6 +1,7 @@
 import { FetchFailed } from '../../model/errors.js';
 import type { Link, LinksSettings } from '../../pipeline/elements/links.js';
 import type { Memo } from '../extractor.js';
+import type { Patience } from '../readers/documents/converter.js';
 import type { Fetcher, FetchSettings } from './fetcher.js';
 import type { WebSettings } from './settings.js';
 
@@ -8,6 +9,7 @@ import type { WebSettings } from './settings.js';
 export interface Listing {
   web: WebSettings;
   fetcher: Fetcher;
+  patience: Patience;
   memo?: Memo;
   /** Whether there is time for another request. */
   hasTime(): boolean;

@@ -1,43 +1,66 @@
-import iconv from 'iconv-lite';
 import type { JsonObject } from '../../model/document.js';
-import { FetchFailed, MalformedFile } from '../../model/errors.js';
+import { FetchFailed, MalformedFile, UnreadableFile } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Page } from '../../pipeline/outside.js';
-import { decode } from '../readers/decode.js';
+import { Budget } from '../readers/archives/budget.js';
+import { fromBytes } from '../readers/archives/spool.js';
+import { openContents } from '../readers/contents.js';
+import { decodeWhole } from '../readers/decode.js';
+import type { Patience } from '../readers/documents/converter.js';
+import { tikaOptions, wholeRecord } from '../readers/documents/whole.js';
+import { binaryKind } from '../readers/recognise.js';
 import type { Reply } from './request.js';
 
 /** The encoding is what a byte-order mark, the header, or a declaration in the text says, or else is guessed. */
 export async function textOf({ headers, body }: Reply): Promise<string> {
-  const declared = [
-    headers['content-type'] ?? '',
-    /<meta[^>]*charset[^>]*>/i.exec(body.toString('latin1', 0, 4096))?.[0] ?? '',
-  ]
-    .map((place) => /charset\s*=\s*["']?([\w:-]+)/i.exec(place)?.[1])
-    .find((name) => name && iconv.encodingExists(name));
-  let text = '';
-  try {
-    // As in browsers: what claims to be Latin-1 uses Windows' extra characters.
-    const encoding = declared?.replace(/^(iso-8859-1|latin1|us-ascii)$/i, 'windows-1252');
-    for await (const part of decode([body], encoding, () => {})) text += part;
-  } catch (error) {
-    throw error instanceof MalformedFile
-      ? new FetchFailed(`the reply is ${headers['content-type'] ?? 'binary'}, not text`)
-      : error;
-  }
+  const type = headers['content-type'];
+  const text = await decodeWhole(body, /charset\s*=\s*["']?([\w:-]+)/i.exec(type ?? '')?.[1], () => {}).catch(
+    (error) => {
+      throw error instanceof MalformedFile
+        ? new FetchFailed(`there is no reader for the reply, which is ${type ?? 'binary'}`)
+        : error;
+    },
+  );
   if (text.length > LIMITS.recordChars)
     throw new FetchFailed(`the text is over the limit of ${LIMITS.recordChars} characters`);
   return text;
 }
 
-export async function pageOf(reply: Reply): Promise<Page> {
+/** Pages and other text stay as they are. Documents and mail are converted. */
+export async function pageOf(reply: Reply, patience: Patience): Promise<Page> {
   const kept: JsonObject = {};
   for (const [name, value = []] of Object.entries(reply.headers)) {
     if (/^(x-|set-|location$)/.test(name))
       kept[name.replace(/\b[a-z]/g, (letter) => letter.toUpperCase())] = [value].flat();
   }
   if (reply.status !== 200) kept.responseCode = String(reply.status);
-  return {
-    text: await textOf(reply),
-    metadata: Object.keys(kept).length > 0 ? { __FEED_METADATA__: [kept] } : undefined,
+  const isDocument = binaryKind(reply.body) || reply.headers['content-type']?.startsWith('message/');
+  const page = isDocument ? await convertPage(reply.body, { options: [] }, patience) : { text: await textOf(reply) };
+  return Object.keys(kept).length > 0 ? { ...page, metadata: { ...page.metadata, __FEED_METADATA__: [kept] } } : page;
+}
+
+/** As a file source would, but to one text, so attachments are left out. */
+export async function convertPage(
+  bytes: Buffer,
+  { options, name = '', encoding }: { options: string[]; name?: string; encoding?: string },
+  patience: Patience,
+): Promise<Page> {
+  const settings = {
+    type: 'tika',
+    detect: false,
+    ocr: true,
+    encoding,
+    XmlRootLevelValues: options,
+    XmlIgnoreValues: [],
+    XmlPreserveCase: false,
   };
+  const file = { name, size: bytes.length, open: () => fromBytes(bytes) };
+  try {
+    const contents = await openContents(file, { settings, budget: new Budget(bytes.length), patience, warn() {} });
+    if (contents.kind !== 'document') throw new FetchFailed('it is an archive, which only a file source opens');
+    const { fullText, ...fields } = wholeRecord(await contents.read(), tikaOptions(options), () => {});
+    return { text: fullText, ...fields };
+  } catch (error) {
+    throw error instanceof MalformedFile || error instanceof UnreadableFile ? new FetchFailed(error.message) : error;
+  }
 }

@@ -46,8 +46,8 @@ export async function* pollFeeds(
   yield entries.flatMap((entry) => (entry.title === undefined ? [] : itemOf(entry)));
 }
 
-async function itemsIn({ warn }: Listing, url: string, reply: Reply, takesPages: boolean): Promise<Item[]> {
-  const { text, ...page } = await pageOf(reply);
+async function itemsIn({ warn, patience }: Listing, url: string, reply: Reply, takesPages: boolean): Promise<Item[]> {
+  const { text, ...page } = await pageOf(reply, patience);
   const feed = parseFeed(text, reply.url);
   if (feed?.linkless) warn(`${feed.linkless} items have no link, and make no document`, url);
   if (feed?.isCutOff) warn('the feed is cut off, so only its first items were read', url);

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { LIMITS } from '../../model/limits.js';
 import { fields } from '../../model/schema.js';
 import type { Draft, Step } from '../draft.js';
-import { fetchText, isFetchable } from '../page.js';
+import { adopt, fetchText, isFetchable } from '../page.js';
 import type { Site } from '../site.js';
 import { engineFields, RETIRED_ENGINES } from './engine.js';
 
@@ -11,18 +11,29 @@ const SHORTEST_ARTICLE = 32;
 export const schema = fields({
   ...engineFields,
   engineName: engineFields.engineName.describe(
-    "`boilerpipe` (the default) keeps a page's main text, by Mozilla's Readability. `raw` gives the page as it was fetched. `none` does nothing",
+    "`boilerpipe` (the default) keeps a page's main text, by Mozilla's Readability. `raw` gives the page as it was fetched. `tika` converts it as a [file](../file-formats.md#documents-and-mail) would be, with the settings `output`, `bypass`, `bypass1`... `none` does nothing",
   ),
 }).describe(
   'Sets `fullText` from the page at `url` or, if that is not on the web, at `displayUrl`. Except for `raw`, text that the document already has is used in place of a fetch.',
 );
 
-export async function compile({ engineName, exitOnError }: z.output<typeof schema>, site: Site): Promise<Step[]> {
+export async function compile(
+  { engineName, engineConfig, exitOnError }: z.output<typeof schema>,
+  site: Site,
+): Promise<Step[]> {
   if (engineName === 'none') return [];
   if (engineName === 'raw') return [obtainText(site, exitOnError, true)];
+  if (engineName === 'tika') {
+    const options = Object.entries(engineConfig).map(
+      ([name, value]) => `${name.replace(/^bypass\d+$/, 'bypass')}:${value}`,
+    );
+    const convert: Step = (draft) =>
+      adopt(draft, site, !exitOnError, (outside) => outside.convert(draft.document.fullText ?? '', options));
+    return [obtainText(site, exitOnError, false), convert];
+  }
   if (RETIRED_ENGINES.includes(engineName)) site.warn(`${engineName} is gone, so the default engine is used`);
   else if (engineName !== 'default' && engineName !== 'boilerpipe')
-    site.at('engineName').refuse('must be boilerpipe, raw or none');
+    site.at('engineName').refuse('must be boilerpipe, raw, tika or none');
   if (!site.compilation.outside) return [];
 
   const { mainText } = await import('../../engines/main-text.js');

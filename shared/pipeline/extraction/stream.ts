@@ -20,7 +20,7 @@ export function compileStream({ script, flags = '' }: SearchSpec): Search {
       values.push(wantsObjects ? object : isXml ? fullText : JSON.stringify(object));
     }
     const XmlRootLevelValues = isXml ? names.map((name) => name.replace(/^\*/, '')) : names;
-    const settings = { detect: false, XmlRootLevelValues, XmlIgnoreValues: [], XmlPreserveCase: false };
+    const settings = { detect: false, ocr: false, XmlRootLevelValues, XmlIgnoreValues: [], XmlPreserveCase: false };
     const parser = (isXml ? xmlParser : jsonParser)({ settings, extension: '', start: '' }, { emit, warn() {} });
     try {
       parser.write(text);

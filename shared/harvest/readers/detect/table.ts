@@ -37,8 +37,19 @@ export function detectPadding(start: string, separator: string): boolean {
 
 /** For a file whose name does not say: prose has commas too, but not the same number on every line. */
 export function looksLikeTable(start: string): boolean {
-  const { width, share, rows } = shapeOf(start, detectSeparator(start, ','));
-  return width > 1 && rows > 1 && share >= 0.75;
+  const separator = detectSeparator(start, ',');
+  const { width, share, rows } = shapeOf(start, separator);
+  if (width < 2 || rows < 2 || share < 0.75) return false;
+  // A short letter or a verse may, but there a space or the line's end follows each, and the lines end as sentences do.
+  const lines = start
+    .slice(0, 4096)
+    .split(/[\r\n]+/)
+    .filter(Boolean);
+  const isSpaced = separator !== '\t' && !/[,;|]\S/.test(lines.join('\n'));
+  const isWordy = lines[0]?.split(separator).some((name) => name.trim().split(' ').length > 3);
+  return (
+    !isSpaced || !(rows < 3 || isWordy || lines.filter((line) => /[.,;!?]\s*$/.test(line)).length > lines.length / 2)
+  );
 }
 
 function shapeOf(start: string, separator: string): { width: number; share: number; rows: number } {

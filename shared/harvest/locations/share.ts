@@ -1,0 +1,62 @@
+import { extname } from 'node:path';
+import { type Share, shareTable } from '../../access/shares.js';
+import { streamBlob } from '../../backends/blob-stream.js';
+import type { Backends } from '../../backends/ports.js';
+import { UnreadableFile } from '../../model/errors.js';
+import { extensionOf } from '../readers/recognise.js';
+import type { FileInfo, Location } from './location.js';
+import { isWanted } from './path-filter.js';
+import type { FileSettings } from './settings.js';
+
+/** The one file at `inf://share/ID/`. If it is an archive, the source's filters choose among its entries. */
+export class ShareFile implements Location {
+  readonly #id: string;
+
+  constructor(
+    private readonly backends: Pick<Backends, 'catalog' | 'blobs'>,
+    private readonly communityId: string,
+    private readonly settings: FileSettings,
+  ) {
+    this.#id = settings.url.split('/')[3] ?? '';
+  }
+
+  async *list(after?: string): AsyncGenerator<FileInfo> {
+    if (after === undefined) yield describe(await this.#share());
+  }
+
+  wantsEntry(names: string[]): boolean {
+    return names.every((_, at) =>
+      isWanted(`/${names.slice(0, at + 1).join('/')}${at < names.length - 1 ? '/' : ''}`, this.settings),
+    );
+  }
+
+  async urlBelow(): Promise<undefined> {}
+
+  async stat(): Promise<FileInfo> {
+    return describe(await this.#share());
+  }
+
+  async *open(): AsyncGenerator<Uint8Array> {
+    const { blob, size } = await this.#share();
+    yield* streamBlob(this.backends.blobs, blob, size);
+  }
+
+  move(): Promise<never> {
+    return this.delete();
+  }
+
+  async delete(): Promise<never> {
+    throw new UnreadableFile('a source cannot move or delete a share');
+  }
+
+  async #share(): Promise<Share> {
+    const share = this.#id ? await shareTable(this.backends).get(this.#id) : undefined;
+    if (share?.communities.some(({ _id }) => _id === this.communityId)) return share;
+    throw new UnreadableFile("no share with this id is in the source's community");
+  }
+}
+
+function describe({ _id, title, mediaType, size, modified, blob }: Share): FileInfo {
+  const name = mediaType && extname(title) ? title : `${title}.${extensionOf(mediaType ?? 'application/json')}`;
+  return { url: `inf://share/${_id}`, name, size, modified, version: blob };
+}

@@ -1,0 +1,31 @@
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import type Tesseract from 'tesseract.js';
+
+/** Below this, out of 100, what was read is the grain of a photograph. */
+const LEAST_CONFIDENCE = 40;
+/** Of one file, so that it fits in a Lambda's turn. */
+export const OCR_MILLIS = 600_000;
+export const OCR_CUT = `OCR stopped at its limit of ${OCR_MILLIS / 60_000} minutes`;
+
+let worker: Promise<Tesseract.Worker> | undefined;
+
+/** It starts a thread from its own files, so it cannot be bundled. */
+function start(): Promise<Tesseract.Worker> {
+  const load = createRequire(import.meta.url);
+  const { createWorker, OEM, PSM }: typeof Tesseract = load('tesseract.js');
+  const langPath = join(dirname(load.resolve('@tesseract.js-data/eng/package.json')), '4.0.0_best_int');
+  return createWorker('eng', OEM.LSTM_ONLY, { langPath, cacheMethod: 'none', errorHandler: () => {} }).then(
+    async (started) => {
+      await started.setParameters({ tessedit_pageseg_mode: PSM.AUTO });
+      return started;
+    },
+  );
+}
+
+/** The English text in an image. */
+export async function recognise(image: Buffer): Promise<string> {
+  worker ??= start();
+  const { data } = await (await worker).recognize(image);
+  return data.confidence >= LEAST_CONFIDENCE ? data.text.trim() : '';
+}
