@@ -8,25 +8,19 @@ import { fromBytes } from '../shared/harvest/readers/archives/spool.js';
 import { escaped } from '../shared/markup/forms.js';
 import { addresses, mails } from './corpora.js';
 
-const TIKA = '3.3.3';
 const OFFICE_FILES = 20;
 const ODF = 'urn:oasis:names:tc:opendocument:xmlns';
 
 /** Text extraction alone, from memory, one file at a time, beside Apache Tika. It needs Maven, Java and LibreOffice. */
 export async function benchDocuments(folder: string): Promise<boolean> {
+  const jars = join(folder, 'jars');
+  const copy = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies';
+  execFileSync('mvn', ['-B', '-q', '-f', 'bench/tika/pom.xml', copy, `-DoutputDirectory=${jars}`], {
+    stdio: 'inherit',
+  });
   const formats = makeFiles(folder);
-  execFileSync(
-    'mvn',
-    ['-q', 'dependency:copy', `-Dartifact=org.apache.tika:tika-app:${TIKA}`, `-DoutputDirectory=${folder}`],
-    { cwd: folder },
-  );
-  const arguments_ = [
-    '-cp',
-    join(folder, `tika-app-${TIKA}.jar`),
-    'bench/tika/Extract.java',
-    ...formats.map((format) => join(folder, format)),
-  ];
-  const printed = execFileSync('java', arguments_, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'] });
+  const command = ['-cp', join(jars, '*'), 'bench/tika/Extract.java', ...formats.map((format) => join(folder, format))];
+  const printed = execFileSync('java', command, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'] });
   const theirs = [...printed.matchAll(/^result (\S+) (\d+)/gm)];
 
   const rows = [];

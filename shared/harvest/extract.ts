@@ -85,15 +85,19 @@ export class FileExtraction {
       // A file that is one document has no new records to stream, only a new version.
       yield [{ number, document, outdates: part.parent ? undefined : Infinity }];
     }
+    if (!sheets && attachments.length === 0) return;
     const asFile = (name: string, bytes: Uint8Array): InnerFile => ({
       name,
       size: bytes.length,
       open: () => fromBytes(bytes),
     });
-    const asCsv = { type: 'csv', encoding: 'utf-8', XmlAttributePrefix: ',"\0' };
+    const asCsv = { encoding: 'utf-8', XmlAttributePrefix: ',"\0' };
     const sent = Date.parse(String(converted.properties?.['Creation-Date'])) || undefined;
     yield* this.#inside(part, [
-      ...(sheets ?? []).map(({ name, csv }) => ({ ...asFile(name, Buffer.from(csv)), settings: asCsv })),
+      ...(sheets ?? []).map(({ name, text, isTable }) => ({
+        ...asFile(name, Buffer.from(text)),
+        settings: { ...asCsv, type: isTable ? 'csv' : 'tika' },
+      })),
       ...attachments.map(({ name, bytes }) => ({ ...asFile(name.replaceAll('/', '_'), bytes), modified: sent })),
     ]);
   }

@@ -3,9 +3,15 @@ import type { Json, JsonObject } from '../model/document.js';
 import { own, setOwn } from '../model/objects.js';
 import { ELEMENT, type MarkupNode, TEXT } from './tree.js';
 
-const UNSEEN = /^(head|script|style|noscript|template|svg)$/;
-const BLOCK = /^(p|h[1-6]|table|[uod]l|blockquote|pre|section|article|figure|hr|title)$/;
-const LINE = /^(br|div|li|tr|d[td]|header|footer|nav|aside|main|form|address|caption|figcaption|option)$/;
+const UNSEEN = new Set('head script style noscript template svg'.split(' '));
+/** What parts an element's text from that around it. */
+const GAPS = new Map(
+  Object.entries({
+    '\n\n': 'p h1 h2 h3 h4 h5 h6 table ul ol dl blockquote pre section article figure hr title',
+    '\n': 'br div li tr dt dd header footer nav aside main form address caption figcaption option',
+    '\t': 'td th',
+  }).flatMap(([gap, names]) => names.split(' ').map((name) => [name, gap])),
+);
 
 /** Attributes and child elements as keys, repeated ones as arrays, and any text beside them as `content`. */
 export function toValue(node: MarkupNode): Json {
@@ -66,14 +72,14 @@ export function toPlainText(root: MarkupNode): string {
   };
   function visit(node: MarkupNode, isPreformatted: boolean): void {
     const { nodeName: name, nodeValue } = node;
-    if (UNSEEN.test(name)) return;
-    const around = BLOCK.test(name) ? '\n\n' : LINE.test(name) ? '\n' : /^t[dh]$/.test(name) ? '\t' : '';
-    widen(around || (/^\s/.test(nodeValue) ? ' ' : ''));
+    if (UNSEEN.has(name)) return;
+    const around = GAPS.get(name) ?? '';
+    widen(around || (nodeValue && /^\s/.test(nodeValue) ? ' ' : ''));
     if (nodeValue.trim()) {
-      parts.push(gap, isPreformatted ? nodeValue.trim() : nodeValue.trim().replace(/\s+/g, ' '));
+      parts.push(gap, isPreformatted ? nodeValue.trim() : nodeValue.trim().replace(/\s\s+|[^\S ]/g, ' '));
       gap = /\s/.test(nodeValue.slice(-1)) ? ' ' : '';
     }
-    for (const child of node.nodes()) visit(child, isPreformatted || name === 'pre');
+    for (let child = node.firstChild; child; child = child.nextSibling) visit(child, isPreformatted || name === 'pre');
     widen(around);
   }
   visit(root, false);

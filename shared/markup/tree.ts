@@ -7,10 +7,18 @@ const HEAD_ELEMENTS = new Set(['title', 'meta', 'link', 'base', 'script', 'style
 
 export const [ELEMENT, ATTRIBUTE, TEXT, ROOT] = [1, 2, 3, 9];
 
+type Attributes = MarkupNode[] & { item: typeof item };
+
+function item(this: MarkupNode[], at: number): MarkupNode | undefined {
+  return this[at];
+}
+
+const NO_ATTRIBUTES: Attributes = Object.assign([], { item });
+
 /** As much of the DOM as XPath needs, under the DOM's names. */
 export class MarkupNode {
   readonly localName: string;
-  readonly attributes = new Attributes();
+  attributes = NO_ATTRIBUTES;
   parentNode?: MarkupNode;
   ownerElement?: MarkupNode;
   ownerDocument?: MarkupNode;
@@ -76,12 +84,6 @@ export class MarkupNode {
   }
 }
 
-class Attributes extends Array<MarkupNode> {
-  item(at: number): MarkupNode | undefined {
-    return this[at];
-  }
-}
-
 function withoutPrefix(name: string): string {
   return name.slice(name.indexOf(':') + 1);
 }
@@ -108,19 +110,23 @@ export function parseHtml(markup: string): MarkupNode {
     head,
     body,
   });
-  // In XML, `<link>` and its kind have content.
-  const closed = new Set(
-    text
-      .match(/(?<=<\/)(?:link|meta|source|base|param|area|col|track|frame|input|img|embed|command)(?=>)/gi)
-      ?.map((name) => name.toLowerCase()),
-  );
-  class Forgiving extends Parser {
-    protected override isVoidElement(name: string): boolean {
-      return super.isVoidElement(name) && !closed.has(name);
-    }
-  }
-  new Forgiving(builder, { recognizeSelfClosing: true }).end(text);
+  new HtmlParser(builder, text).end(text);
   return numbered(root);
+}
+
+class HtmlParser extends Parser {
+  /** In XML, `<link>` and its kind have content. */
+  readonly #closed: Set<string>;
+
+  constructor(builder: Builder, text: string) {
+    super(builder, { recognizeSelfClosing: true });
+    const endTags = text.match(/<\/(link|meta|source|base|param|area|col|track|frame|input|img|embed|command)>/gi);
+    this.#closed = new Set(endTags?.map((tag) => tag.slice(2, -1).toLowerCase()));
+  }
+
+  protected override isVoidElement(name: string): boolean {
+    return super.isVoidElement(name) && !this.#closed.has(name);
+  }
 }
 
 class Builder {
@@ -142,10 +148,11 @@ class Builder {
       parent = parent.lastChild?.is('tbody') ? parent.lastChild : parent.append(new MarkupNode(ELEMENT, 'tbody'));
     }
     const element = given ?? parent.append(new MarkupNode(ELEMENT, name));
-    for (const [key, value] of Object.entries(attributes)) {
-      if (/^xmlns(:|$)/.test(key) && this.isHtml) continue;
-      const attribute = new MarkupNode(ATTRIBUTE, this.isHtml ? withoutPrefix(key) : key, value);
+    for (const key in attributes) {
+      if (this.isHtml && key.startsWith('xmlns')) continue;
+      const attribute = new MarkupNode(ATTRIBUTE, this.isHtml ? withoutPrefix(key) : key, attributes[key]);
       attribute.ownerElement = element;
+      if (element.attributes === NO_ATTRIBUTES) element.attributes = Object.assign([], { item });
       element.attributes.push(attribute);
     }
     this.#open.push(given ? undefined : this.#open.length < DEEPEST ? element : current);

@@ -159,3 +159,19 @@ describe('title, date and position', () => {
     expect((await detect('a.csv', 'id,phone\n20240131,1706659200\n')).records[0].publishedDate).toBeUndefined();
   });
 });
+
+test.each([
+  ['name,price\nOar,4\nTotal,4\n', 'line 3 is the first that looks like a row of totals'],
+  ['name,price\n,$\nOar,4\n', 'line 2 is the first that looks like a row of units'],
+])('%j is read whole, with a warning', async (text, warning) => {
+  expect(await detect('a.csv', text)).toMatchObject({
+    records: { length: 2 },
+    warnings: [expect.stringContaining(warning)],
+  });
+});
+
+test('a few words of Chinese are read from GBK', async () => {
+  expect((await detect('a.csv', iconv.encode('name,n\n天气晴好,1\n', 'gbk'))).values).toEqual([
+    { name: '天气晴好', n: '1' },
+  ]);
+});

@@ -6,6 +6,7 @@ import { readWhole, spool } from './archives/spool.js';
 import { decode } from './decode.js';
 import type { Converted, DocumentKind } from './documents/converted.js';
 import { convert, type Patience } from './documents/converter.js';
+import { convertHere } from './documents/formats.js';
 import { readPlainText, tikaOptions } from './documents/whole.js';
 import { isRecordFormat, type OpenedFile, openRecords, sniffRecords } from './formats.js';
 import type { InnerFile, ReadableFile, ReaderSettings, Warn } from './reader.js';
@@ -24,6 +25,9 @@ export interface Opening {
   patience: Patience;
   warn: Warn;
 }
+
+/** A mail cannot expand, so one this small cannot hang or swell. Sending it to another process would double its cost. */
+const SMALL_MAIL_BYTES = 64 * 1024;
 
 const BYPASSABLE = { mail: 'message/rfc822', mbox: 'application/mbox', html: 'text/html', rtf: 'application/rtf' };
 
@@ -61,13 +65,15 @@ export async function openContents(file: ReadableFile, opening: Opening): Promis
 async function headOf(file: ReadableFile): Promise<Buffer> {
   let head: Buffer = Buffer.alloc(0);
   for await (const chunk of file.open()) {
-    head = Buffer.concat([head, chunk]);
+    head = Buffer.concat([head, chunk.subarray(0, HEAD_BYTES)]);
     if (head.length >= HEAD_BYTES) break;
   }
   return head.subarray(0, HEAD_BYTES);
 }
 
+/** Only its ASCII matters. */
 async function startOf(head: Buffer, extension: string, { encoding }: ReaderSettings): Promise<string> {
+  if (!encoding && !head.includes(0) && (head[0] ?? 0) < 0x80) return head.toString('latin1');
   try {
     for await (const text of decode([head], encoding, () => {})) return text;
     return '';
@@ -97,7 +103,11 @@ function asDocument(
   return {
     kind: 'document',
     isSingle: ['pdf', 'image', 'rtf', 'html'].includes(kind),
-    read: async () => convert({ ...request, bytes: await readWhole(file.open()) }, patience),
+    async read() {
+      const bytes = await readWhole(file.open());
+      const isHarmless = kind === 'mail' && bytes.length <= SMALL_MAIL_BYTES;
+      return isHarmless ? convertHere({ ...request, bytes }) : convert({ ...request, bytes }, patience);
+    },
   };
 }
 

@@ -62,7 +62,7 @@ function markedEncoding(block: Buffer): string | undefined {
 function evidentEncoding(block: Buffer): string | undefined {
   const start = block.toString('latin1', 0, 512);
   const zerosAt = (parity: number): number =>
-    [...start].filter((byte, at) => byte === '\0' && at % 2 === parity).length;
+    [...(start.includes('\0') ? start : '')].filter((byte, at) => byte === '\0' && at % 2 === parity).length;
   const [even, odd] = [zerosAt(0), zerosAt(1)];
   if (Math.max(even, odd) > start.length / 8 + 10 * Math.min(even, odd)) return odd > even ? 'utf-16le' : 'utf-16be';
   if (even + odd > 1 || start.startsWith('%PDF-')) throw new MalformedFile('the content is binary, not text', 1);
@@ -82,8 +82,13 @@ async function guessEncoding(sample: Buffer, warn: Warn): Promise<string> {
   if (count(bytes, /[\x80-\xff]/g) > 1.5 * count(bytes, /[\x80-\xff]+/g)) {
     const { analyse } = await import('chardet');
     const telling = Buffer.from(bytes.match(/[\x80-\xff][\x40-\xff ]*/g)?.join(' ') ?? '', 'latin1');
-    encoding =
-      analyse(telling).find(({ name }) => !name.startsWith('UTF') && iconv.encodingExists(name))?.name ?? encoding;
+    const best = analyse(telling).find(({ name }) => !name.startsWith('UTF') && iconv.encodingExists(name));
+    // A few words are too few for statistics, but those that are all common Chinese characters, in pairs, are GBK.
+    const isChinese =
+      telling.length < 200 &&
+      !/[\x80-\xff]/.test(bytes.replace(/[\xb0-\xd7][\xa1-\xfe]/g, '')) &&
+      /[\xc9-\xd7]/.test(bytes.replace(/([\x80-\xff])./g, '$1'));
+    encoding = isChinese ? 'GB18030' : (best?.name ?? encoding);
   }
   warn(`the file is not UTF-8, and was read as ${encoding}; if its letters are wrong, set file.encoding`);
   return encoding;

@@ -4,6 +4,8 @@ import type { Format, Output, Parser, ReaderSettings } from './reader.js';
 import { cellsOf, type Dialect, type Row, RowSplitter } from './rows.js';
 
 const DESCRIPTION_CHARS = 128;
+const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt):?$/i;
+const UNIT = /^\s*(|[^\p{L}\p{N}]{1,3}|[([].{1,12}[)\]]|[kcm]?[mg]|°[CF]|USD|EUR|GBP)\s*$/u;
 
 /** An entry of `XmlIgnoreValues`. Gives a line that it matches as a header would be read, and otherwise nothing. */
 type IgnoreRule = (line: string) => string | undefined;
@@ -48,6 +50,7 @@ class Columns {
   /** From an entry other than the first: used only if a record comes before a better header. */
   #fallback?: string[];
   readonly #spareNames: (string | undefined)[] = [];
+  #isFirst = true;
   readonly #warned = new Set<string>();
 
   constructor(
@@ -91,6 +94,11 @@ class Columns {
       if (cell && at >= names.length) this.#warnOnce(line, `has more cells than the ${names.length} column names`);
     }
     if (cells.length < names.length) this.#warnOnce(line, `has fewer cells than the ${names.length} column names`);
+    if (detect && TOTAL.test(cells[0] || (cells[1] ?? '')))
+      this.#warnOnce(line, 'looks like a row of totals, and is kept as a record');
+    if (detect && this.#isFirst && cells.every((cell) => UNIT.test(cell)))
+      this.#warnOnce(line, 'looks like a row of units, and is kept as a record');
+    this.#isFirst = false;
     const key = XmlPrimaryKey ? own(csv, XmlPrimaryKey) : undefined;
     this.output.emit({ key, fullText: text, description, metadata: { csv: [csv] } });
   }

@@ -47,7 +47,7 @@ export async function readWhole(bytes: AsyncIterable<Uint8Array>): Promise<Buffe
     if (size > LIMITS.documentBytes) throw tooLargeToConvert();
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks);
+  return chunks.length === 1 && chunks[0] instanceof Buffer ? chunks[0] : Buffer.concat(chunks);
 }
 
 export async function* fromBytes(bytes: Uint8Array): AsyncGenerator<Uint8Array> {

@@ -26,8 +26,8 @@ export interface Converted {
   properties?: Properties;
   point?: Point;
   attachments?: { name: string; bytes: Uint8Array }[];
-  /** Each as CSV. */
-  sheets?: { name: string; csv: string }[];
+  /** A table is CSV. A sheet of one row, or of one column beside other sheets, holds notes, and is plain text. */
+  sheets?: { name: string; text: string; isTable: boolean }[];
   /** Why the text is not all there. */
   cut?: string;
   warnings?: string[];

@@ -62,8 +62,14 @@ export function mailProperties(
   const written = ({ name, address }: Person): string =>
     name && address && name !== address ? `${name} <${address}>` : address || name || '';
   const date = asDate(Date.parse(sent ?? ''));
-  return {
-    ...Object.fromEntries(Object.entries(people).map(([role, some]) => [`Message-${role}`, some.map(written)])),
-    ...{ title: subject, subject, Author: people.From?.map(written), 'Creation-Date': date, date, 'Message-ID': id },
+  const properties: Properties = {
+    title: subject,
+    subject,
+    Author: people.From?.map(written),
+    'Creation-Date': date,
+    date,
+    'Message-ID': id,
   };
+  for (const [role, some] of Object.entries(people)) properties[`Message-${role}`] = some.map(written);
+  return properties;
 }

@@ -1,11 +1,11 @@
 import { escaped } from '../../../markup/forms.js';
-import { parseDate } from '../../../model/dates.js';
 import { LIMITS } from '../../../model/limits.js';
 import { decode } from '../decode.js';
 import type { FileRecord, ReadableFile, Warn } from '../reader.js';
 import type { Converted } from './converted.js';
 
 const DESCRIPTION_CHARS = 500;
+const PROPERTY_CHARS = 10_000;
 
 /** What `XmlRootLevelValues`, or the `tika` engine's settings, ask of a conversion. */
 export interface TikaOptions {
@@ -37,11 +37,13 @@ export async function readPlainText(file: ReadableFile, encoding: string | undef
 /** The one record that a converted file makes. A cut is shown in both its text and its metadata. */
 export function wholeRecord(converted: Converted, { wantsMarkup }: TikaOptions, warn: Warn): FileRecord {
   const { type, text, properties, point, markup, warnings = [] } = converted;
-  const values = Object.entries({ 'Content-Type': type, ...properties }).flatMap(([name, value]) => {
-    const texts = [value].flat().flatMap((one) => (typeof one === 'string' && one.trim().slice(0, 10_000)) || []);
-    return texts.length > 0 ? [[name, texts] as const] : [];
-  });
-  const metadata: Record<string, string[]> = Object.fromEntries(values);
+  const metadata: Record<string, string[]> = { 'Content-Type': [type] };
+  for (const [name, value = []] of Object.entries(properties ?? {})) {
+    const texts = (Array.isArray(value) ? value : [value])
+      .map((one) => String(one).trim().slice(0, PROPERTY_CHARS))
+      .filter(Boolean);
+    if (texts.length > 0) metadata[name] = texts;
+  }
   const whole = wantsMarkup ? (markup ?? asXhtml(text, metadata)) : text;
   const cut =
     whole.length > LIMITS.recordChars ? `only the first ${LIMITS.recordChars} characters are kept` : converted.cut;
@@ -57,7 +59,7 @@ export function wholeRecord(converted: Converted, { wantsMarkup }: TikaOptions, 
     title: metadata.title?.[0],
     description: text.trimStart().slice(0, DESCRIPTION_CHARS).toWellFormed() || undefined,
     fullText: (whole.slice(0, LIMITS.recordChars - notice.length) + notice).toWellFormed(),
-    publishedDate: parseDate(date),
+    publishedDate: Date.parse(date) || undefined,
     docGeo: point,
     metadata: { _FILE_METADATA_: [{ metadata }] },
   };

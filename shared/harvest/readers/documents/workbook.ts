@@ -29,13 +29,18 @@ export const convert: Convert = async (bytes, { wantsRows }) => {
   }).filter(({ rows }) => rows.some((row) => row.some(Boolean)));
 
   const type = 'application/vnd.ms-excel';
-  if (wantsRows) return { type, text: '', sheets: sheets.map(({ name, rows }) => ({ name, csv: toCsv(rows) })) };
-  return {
-    type,
-    text: paragraphs(
-      sheets.map(({ name, rows }) => [name, ...rows.map((row) => row.join('\t').trimEnd()).filter(Boolean)].join('\n')),
-    ),
-  };
+  const plain = (rows: string[][]): string =>
+    rows
+      .map((row) => row.join('\t').trimEnd())
+      .filter(Boolean)
+      .join('\n');
+  if (!wantsRows) return { type, text: paragraphs(sheets.map(({ name, rows }) => `${name}\n${plain(rows)}`)) };
+  const converted = sheets.map(({ name, rows }) => {
+    const widths = rows.map((row) => row.filter(Boolean).length).filter(Boolean);
+    const isTable = widths.length > 1 && (sheets.length === 1 || widths.some((width) => width > 1));
+    return { name, isTable, text: isTable ? toCsv(rows) : plain(rows) };
+  });
+  return { type, text: '', sheets: converted };
 };
 
 function textOf({ t: type, v: value, z: format }: XLSX.CellObject, date1904?: boolean): string {
