@@ -3,13 +3,17 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { benchDocuments } from './documents.js';
+import { benchEntities } from './entities.js';
 import { benchHarvest } from './harvest.js';
+import { benchLargeFiles } from './large-files.js';
 import { benchQuery } from './query.js';
 import { benchXpath } from './xpath.js';
 
 const BENCHMARKS = new Map<string, (folder: string, rows?: number) => boolean | Promise<boolean>>([
   ['harvest', (folder, rows = 200_000) => benchHarvest(folder, rows)],
   ['documents', benchDocuments],
+  ['large-files', benchLargeFiles],
+  ['entities', benchEntities],
   ['query', benchQuery],
   ['xpath', (_, rows) => benchXpath(rows)],
 ]);

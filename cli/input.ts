@@ -2,6 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isLegacy } from '../shared/harvest/source/legacy.js';
+import { usualPipeline } from '../shared/harvest/source/usual.js';
 import type { Json } from '../shared/model/document.js';
 import { InvalidInput, messageOf } from '../shared/model/errors.js';
 import { parseJsonBytes } from '../shared/model/json.js';
@@ -33,18 +34,18 @@ export function definitionFrom(path: string | undefined, { source }: SourceOptio
 
 function definitionFor(path: string): Json {
   if (/^(https?|feed):\/\//i.test(path)) {
-    const processingPipeline: Json[] = [
-      { web: { extraUrls: [{ url: path }] } },
-      { textEngine: { exitOnError: false } },
-    ];
-    return { title: path.replace(/^\w+:\/\/([^/@]*@)?|[?#].*/g, ''), mediaType: 'Web', processingPipeline };
+    return {
+      title: path.replace(/^\w+:\/\/([^/@]*@)?|[?#].*/g, ''),
+      mediaType: 'Web',
+      processingPipeline: usualPipeline(path),
+    };
   }
   const isUrl = HAS_SCHEME.test(path);
   const stats = isUrl ? undefined : statSync(path, { throwIfNoEntry: false });
   if (!isUrl && !stats) throw new InvalidInput(`${path}: no such file or folder`);
   const url = isUrl ? path : pathToFileURL(stats?.isDirectory() ? `${path}/` : path).href;
   const title = basename(resolve(path)) || path;
-  return { title, mediaType: 'Record', processingPipeline: [{ file: { url, detect: true } }] };
+  return { title, mediaType: 'Record', processingPipeline: usualPipeline(url) };
 }
 
 /** A definition kept beside its data may name it by a relative path. */

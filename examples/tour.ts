@@ -12,11 +12,13 @@ function windrow(...args: string[]): void {
 
 windrow('harvest', '--source', 'examples/birdstrikes.json');
 windrow('harvest', '--source', 'examples/earthquakes.json');
+windrow('harvest', '--source', 'examples/addresses.json');
+windrow('query', '"interoceanic canal"', '--limit', '3');
 windrow('query', 'goose AND (substantial OR minor)', '--limit', '5');
 
 console.log(`
 Try next:
   npx windrow query --entity 'alaska/region' --from 2018-02-05    narrow by entity and time
   npx windrow test --source examples/birdstrikes.json --limit 1   see what the pipeline makes of a row
-  npx windrow harvest path/to/your.csv                            your own CSV, JSON or XML
+  npx windrow harvest path/to/your.csv                            your own files, of any kind
   npx windrow serve                                               the HTTP API`);

@@ -37,6 +37,7 @@ export class ApiStack extends Stack {
         search: 'read',
         blobs: { replies: 'write', shares: 'write', staging: 'write', uploads: 'write' },
         mail: true,
+        comprehend: true,
         sourceFiles: 'read',
         sendsTo: ['plan', 'file'],
         secretKey: true,

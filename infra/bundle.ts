@@ -51,7 +51,11 @@ export function bundle(name: FunctionName, folder: string): Metafile {
     logLevel: 'error',
   });
   if (!RUN_PIPELINES.includes(name)) return metafile;
-  writeFileSync(join(folder, 'package.json'), JSON.stringify({ imports: { '#converter': './converter.mjs' } }));
+  writeFileSync(
+    join(folder, 'package.json'),
+    JSON.stringify({ imports: { '#converter': './converter.mjs', '#name-model': './names.model' } }),
+  );
+  cpSync(join(PROJECT, 'shared/engines/prose/names.model'), join(folder, 'names.model'));
   for (const copied of Object.keys(COPIED)) copyPackage(copied, folder);
   return metafile;
 }

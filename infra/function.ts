@@ -29,6 +29,8 @@ export interface Needs {
   secretKey?: boolean;
   /** Granted only if the settings have an address to send from. */
   mail?: boolean;
+  /** Granted only if the settings turn it on. */
+  comprehend?: boolean;
 }
 
 export interface FunctionProps {
@@ -90,7 +92,7 @@ export class WindrowFunction extends Construct {
 
   #grant(
     name: FunctionName,
-    { catalog, documents, search, blobs, sourceFiles, sendsTo = [], secretKey, mail }: Needs,
+    { catalog, documents, search, blobs, sourceFiles, sendsTo = [], secretKey, mail, comprehend }: Needs,
   ): void {
     const data = this.#data;
     const orWrite = (access: Access, reads: string[], writes: string[]): string[] =>
@@ -132,13 +134,14 @@ export class WindrowFunction extends Construct {
         sendsTo.map((queue) => data.queues[queue].queue.queueArn),
       );
     if (secretKey) this.allow(['secretsmanager:GetSecretValue'], [data.resources.secretKeyArn]);
+    if (comprehend && data.settings.comprehend) this.allow(['comprehend:DetectEntities'], ['*']);
     const { mailFrom } = data.settings;
     if (mail && mailFrom) {
       const identities = Stack.of(this).formatArn({ service: 'ses', resource: 'identity', resourceName: '*' });
       this.allow(['ses:SendEmail'], [identities], { StringEquals: { 'ses:FromAddress': mailFrom } });
     }
     accept(this.#role, {
-      IAM5: "A wildcard stands only for the objects of one bucket or folder, the index's versions, sending to a queue, or whichever identity vouches for the one sender.",
+      IAM5: "A wildcard stands only for the objects of one bucket or folder, the index's versions, sending to a queue, Comprehend, which has no resources, or whichever identity vouches for the one sender.",
     });
   }
 }

@@ -56,6 +56,7 @@ export class HarvestStack extends Stack {
         sourceFiles: 'write',
         blobs: { uploads: 'write', listings: 'write', shares: 'read' },
         sendsTo: ['file'],
+        comprehend: true,
         secretKey: true,
       },
       timeout: data.queues.file.timeout,

@@ -7,15 +7,19 @@ import { statusTable } from './cycle/status.js';
 import { dropRouter, INBOX_COMMUNITY, INBOX_KEY } from './inbox.js';
 import { isHarvestable } from './scheduler.js';
 import { saveSource } from './source/save.js';
+import { usualPipeline } from './source/usual.js';
 
 /** Makes the admin's private community, and the source that reads into it whatever is dropped and is nobody else's. */
 export async function setUpInbox(backends: Backends, dropFolder: string): Promise<void> {
   await new Directory(backends.catalog).addAdminCommunity(INBOX_COMMUNITY, 'Inbox');
   if ((await sourceTable(backends).get(INBOX_KEY))?.url === dropFolder) return;
-  const file = { url: dropFolder, detect: true, maxDepth: 100 };
   // Events do the work. The daily listing finds any file whose event was lost.
   const source = { key: INBOX_KEY, title: 'Inbox', mediaType: 'Record', searchCycle_secs: DAY / 1000 };
-  await saveSource(backends, { ...source, processingPipeline: [{ file }] }, INBOX_COMMUNITY);
+  await saveSource(
+    backends,
+    { ...source, processingPipeline: usualPipeline(dropFolder, { maxDepth: 100 }) },
+    INBOX_COMMUNITY,
+  );
 }
 
 /** Starts the harvest of one dropped object. A source that is suspended finds it in its next listing. */

@@ -14,6 +14,7 @@ export const operatorFields = {
   allowedOrigins: listOf(text.refine(isOrigin, 'must be an origin, such as https://app.example.com')).default([]),
   mailFrom: z.email().optional(),
   allowedHosts: listOf(text).default([]),
+  comprehend: flag.default(false),
   proxy: proxyUrl.optional(),
   fetchSeconds: numeric(z.number().positive().max(30)).default(30),
   parseSeconds: numeric(z.number().positive().max(600)).default(60),

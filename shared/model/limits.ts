@@ -43,6 +43,8 @@ export const LIMITS = {
   lookupChars: 32 * MiB,
   /** Of a page from which the main text is to be picked. */
   articleChars: 2 * MiB,
+  /** Of a text, in which an engine looks for entities. */
+  engineChars: MiB,
   /** Of a fetched reply, once decompressed. */
   fetchBytes: 64 * MiB,
   redirects: 10,

@@ -15,5 +15,8 @@ export interface Outside {
   fetchScript(url: string): Promise<string>;
   /** Takes text as a file source would take a file, with these Tika options. */
   convert(text: string, options: string[]): Promise<Page>;
+  /** Sends JSON to a model server, and gives its reply. */
+  post(url: string, json: object, authorization?: string): Promise<Uint8Array>;
+  hasComprehend: boolean;
   lookupTable(id: string): Promise<LookupTable>;
 }

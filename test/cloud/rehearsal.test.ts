@@ -204,6 +204,18 @@ test('every kind of document that is dropped is read from the bundle, scans too'
   await eventually(async () => expect([await found('café'), await found('ferry')]).toEqual([14, 3]), 100);
 });
 
+test('prose that is dropped gets its entities', async () => {
+  await stack.drop.put('letter.txt', 'Maria Lindqvist sailed her cutter to Lisbon.');
+  const indexes = async () =>
+    (await stack.api.admin.ok('/knowledge/query/*', { qt: [{ ftext: 'cutter' }] }))[0].entities.map(
+      ({ index }) => index,
+    );
+  await eventually(
+    async () => expect(await indexes()).toEqual(['maria lindqvist/person', 'lisbon, lisbon, portugal/city']),
+    60,
+  );
+});
+
 test('harvest --stack sends an SMB share to the deployment', async () => {
   const { url, ...login } = await samba(dirname(stack.cli.write('share/a.txt', 'A coble')));
   expect(

@@ -18,7 +18,7 @@ const REFERENCE = /#IKANOW\{([^.{}"\\]+)\.([^{}"\\]+)\}/g;
 
 /** Whether a definition needs anything that is stored. */
 export function refersToStored(definition: Json): boolean {
-  return /#IKANOW\{|"inf:|"lookupTables"|"caches"/i.test(JSON.stringify(definition));
+  return /#IKANOW\{|"inf:|"lookupTables"|"caches"|"dictionary"/i.test(JSON.stringify(definition));
 }
 
 /** Replaces each `#IKANOW{X.a.b}` by path `a.b` of the JSON share with id X, or of the author's shares of type X. */

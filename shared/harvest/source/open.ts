@@ -61,6 +61,11 @@ export async function openSource(input: Json, setting: Setting, log: Log): Promi
       ),
     fetchScript: async (script) =>
       textOf(await fetcher.get(script, { proxyOverride: web?.proxyOverride ?? links?.proxyOverride, pauseMillis: 0 })),
+    async post(server, json, authorization) {
+      const httpFields = { Content: JSON.stringify(json), ...(authorization && { authorization }) };
+      return (await fetcher.get(server, { httpFields, pauseMillis: 0 })).body;
+    },
+    hasComprehend: installation.comprehend,
     lookupTable: (id) =>
       backends
         ? loadLookupTable(backends, source.communityId, id)

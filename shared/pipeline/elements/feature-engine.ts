@@ -1,6 +1,12 @@
 import type { z } from 'zod';
+import type { Found } from '../../engines/found.js';
+import { compileRegexRule } from '../../engines/regex.js';
+import { UnreadableFile } from '../../model/errors.js';
+import { LIMITS } from '../../model/limits.js';
+import { own } from '../../model/objects.js';
 import { fields, text } from '../../model/schema.js';
-import type { Step } from '../draft.js';
+import type { Draft, Step } from '../draft.js';
+import { type Engine, TEXT_READERS } from '../engines.js';
 import type { Site } from '../site.js';
 import { compileFilter } from '../values/filters.js';
 import { removeEntities } from '../values/remove-entities.js';
@@ -8,21 +14,103 @@ import { engineFields, RETIRED_ENGINES } from './engine.js';
 
 export const schema = fields({
   ...engineFields,
-  engineName: engineFields.engineName.describe('`default` or `none`, neither of which finds anything'),
+  engineName: engineFields.engineName.describe('`default`, `regex`, `dictionary`, `comprehend`, `http` or `none`'),
   entityFilter: text
     .optional()
     .describe("A regex that keeps, or after `-` removes, the document's entities by their index"),
   assocFilter: text.optional().describe('Likewise for associations, by their indexes, verb or category'),
-}).describe('Filters the entities and associations that a document has so far.');
+}).describe(
+  'Runs an [engine that finds entities](../entities.md), then filters all that the document has so far. One that it already has stays as it is.',
+);
 
-export function compile(config: z.output<typeof schema>, site: Site): Step[] {
-  if (RETIRED_ENGINES.includes(config.engineName))
-    site.warn(`${config.engineName} is gone, so the default engine is used`);
-  else if (!['default', 'none'].includes(config.engineName)) site.at('engineName').refuse('must be default or none');
-  return [compileFilters(config, site)];
+type Config = z.output<typeof schema>;
+
+export async function compile(config: Config, site: Site): Promise<Step[]> {
+  const { engineName, engineConfig } = config;
+  const isRetired = RETIRED_ENGINES.includes(engineName);
+  if (isRetired) site.warn(`${engineName} is gone, so the default engine is used`);
+  const open = own(TEXT_READERS, isRetired ? 'default' : engineName);
+  if (!open && engineName !== 'none' && engineName !== 'regex')
+    site.at('engineName').refuse(`must be ${Object.keys(TEXT_READERS).join(', ')}, regex or none`);
+  const engine = await open?.(engineConfig, site);
+  const steps =
+    engineName === 'regex' ? compileRegexes(engineConfig, site) : engine ? [reading(engine, config, site)] : [];
+  return [...steps, compileFilters(config, site)];
 }
 
-function compileFilters({ entityFilter, assocFilter }: z.output<typeof schema>, site: Site): Step {
+function compileRegexes(config: Config['engineConfig'], site: Site): Step[] {
+  return Object.keys(config).flatMap((key) => {
+    const ruleSite = site.at('engineConfig').at(key);
+    const find = /^\$[^/]*$/.test(key) ? undefined : ruleSite.attempt(() => compileRegexRule(key, config));
+    return find
+      ? (draft: Draft) => adopt(draft, { entities: ruleSite.guard(draft, () => find(draft.document)) ?? [] }, site)
+      : [];
+  });
+}
+
+function reading(engine: Engine, { engineConfig, exitOnError }: Config, site: Site): Step {
+  return (draft) => {
+    const { document } = draft;
+    const isFile = draft.metadata('_FILE_METADATA_') !== undefined;
+    const whole = document.fullText || document.description || '';
+    if ((engineConfig.records === 'skip' && document.sourceUrl && !isFile) || !(whole || isFile)) return undefined;
+    return async () => {
+      if (whole.length > LIMITS.engineChars)
+        draft.log(site.path, `entities are found only in the first ${LIMITS.engineChars} characters`);
+      const start = whole.slice(0, LIMITS.engineChars);
+      try {
+        adopt(
+          draft,
+          await engine(
+            /^\s*<[a-z!?]/i.test(start) && start.includes('</') ? await asPlainText(start) : start,
+            document,
+          ),
+          site,
+        );
+      } catch (error) {
+        if (!(error instanceof UnreadableFile)) throw error;
+        if (exitOnError) draft.verdict = { kind: 'failed', reason: `${site.path}: ${error.message}` };
+        else draft.log(site.path, error.message);
+      }
+    };
+  };
+}
+
+/** The fields of an XML record would otherwise run together. */
+async function asPlainText(markup: string): Promise<string> {
+  const [{ toPlainText }, { parseHtml }] = await Promise.all([
+    import('../../markup/forms.js'),
+    import('../../markup/tree.js'),
+  ]);
+  return toPlainText(
+    parseHtml(/<(html|body|p|div)\b/i.test(markup) ? markup : markup.replace(/<\/[^<>]*>/g, '$&<br>')),
+  );
+}
+
+function adopt(draft: Draft, { entities, associations = [], note }: Found, site: Site): void {
+  const { document } = draft;
+  const all = draft.entitiesByIndex();
+  for (const entity of entities) {
+    if (
+      !all.has(entity.index) &&
+      all.size < LIMITS.entitiesPerDocument &&
+      entity.index.length <= LIMITS.entityNameChars
+    )
+      all.set(entity.index, entity);
+  }
+  const has = (index?: string): boolean => index === undefined || all.has(index);
+  const links = [
+    ...(document.associations ?? []),
+    ...associations.filter((one) => has(one.entity1_index) && has(one.entity2_index)),
+  ];
+  if (all.size > 0) document.entities = [...all.values()];
+  if (links.length > 0) document.associations = links.slice(0, LIMITS.associationsPerDocument);
+  if (!entities.every(({ index }) => has(index)) || links.length > LIMITS.associationsPerDocument)
+    draft.log(site.path, 'entities or associations past the limits were left out');
+  if (note) draft.log(site.path, note);
+}
+
+function compileFilters({ entityFilter, assocFilter }: Config, site: Site): Step {
   const keepsEntity = compileFilter(entityFilter, site.at('entityFilter'));
   const keepsLink = compileFilter(assocFilter, site.at('assocFilter'));
   return (draft) => {

@@ -1,0 +1,42 @@
+import type { Document, Entity } from '../model/document.js';
+import { isObject } from '../model/objects.js';
+import { type Found, link, newEntity } from './found.js';
+
+/** A mail to more people than this is a circular, and links only its first. */
+const MOST_RECIPIENTS = 50;
+const PERSONAL_NAME = /^\p{Lu}[\p{Ll}'’-]+(?: \p{Lu}\.?| \p{Lu}[\p{L}'’-]+){0,2} \p{Lu}[\p{L}'’-]*\p{Ll}$/u;
+
+/** From a mail's headers: who wrote to whom, by address, since many give no name. `isPerson` judges the names that they do give. */
+export function findCorrespondents(
+  { metadata, publishedDate }: Document,
+  isPerson: (name: string) => boolean,
+): Required<Omit<Found, 'note'>> {
+  const [file] = metadata?._FILE_METADATA_ ?? [];
+  const headers = isObject(file) && isObject(file.metadata) ? file.metadata : {};
+  const found: Required<Omit<Found, 'note'>> = { entities: [], associations: [] };
+
+  function addressesIn(...names: string[]): Entity[] {
+    const written = names.flatMap((name) => headers[name] ?? []).slice(0, MOST_RECIPIENTS);
+    return written.flatMap((one) => {
+      const [, shown = '', address] = /^(?:(.{0,200}) <)?([^\s<>]{1,64}@[^\s<>]{1,255})>?$/.exec(String(one)) ?? [];
+      if (!address) return [];
+      const mailbox = newEntity(address.toLowerCase(), 'EmailAddress');
+      found.entities.push(mailbox);
+      const name = shown.replace(/^([^, ]+), ([^,]+)$/, '$2 $1');
+      if (PERSONAL_NAME.test(name) && isPerson(name)) {
+        const person = newEntity(name, 'Person');
+        found.entities.push(person);
+        found.associations.push(link('Fact', person, 'has the address', 'address', mailbox));
+      }
+      return mailbox;
+    });
+  }
+
+  const [sender] = addressesIn('Message-From');
+  const time_start = new Date(publishedDate).toISOString().slice(0, 19);
+  for (const recipient of addressesIn('Message-To', 'Message-Cc', 'Message-Bcc')) {
+    if (sender && sender.index !== recipient.index)
+      found.associations.push({ ...link('Event', sender, 'wrote to', 'communication', recipient), time_start });
+  }
+  return found;
+}

@@ -1,0 +1,70 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { FEATURE_SLOTS, type Features, LABELS, type Lexicon, ROLES } from './features.js';
+
+/** Weights are stored as bytes, in steps of this size. */
+export const WEIGHT_STEP = 1 / 16;
+/** For each word: a weight for each role and label, then its casing. */
+export const WORD_BYTES = ROLES.length * LABELS.length + 1;
+const SLOT_BYTES = FEATURE_SLOTS * LABELS.length;
+
+/** A linear classifier of spans. What each word's meaning adds in each role was worked out in training, from word vectors. */
+export class NameModel implements Lexicon {
+  static #shared?: NameModel;
+  readonly #ranks: Map<string, number>;
+
+  /** `weights` holds those of the feature slots, then those of the words. */
+  constructor(
+    private readonly words: string[],
+    private readonly weights: Int8Array,
+  ) {
+    this.#ranks = new Map(words.map((word, rank) => [word, rank]));
+  }
+
+  static shared(): NameModel {
+    if (!NameModel.#shared) {
+      const bytes = gunzipSync(readFileSync(createRequire(import.meta.url).resolve('#name-model')));
+      const end = bytes.indexOf(0);
+      NameModel.#shared = new NameModel(
+        bytes.toString('utf8', 0, end).split('\n'),
+        new Int8Array(bytes.subarray(end + 1)),
+      );
+    }
+    return NameModel.#shared;
+  }
+
+  toFile(): Buffer {
+    return gzipSync(Buffer.concat([Buffer.from(`${this.words.join('\n')}\0`), Buffer.from(this.weights)]), {
+      level: 9,
+    });
+  }
+
+  rank(word: string): number {
+    return this.#ranks.get(word) ?? -1;
+  }
+
+  casing(rank: number): number {
+    return rank < 0 ? 0 : (this.weights[SLOT_BYTES + (rank + 1) * WORD_BYTES - 1] ?? 0);
+  }
+
+  /** For each of `LABELS`. */
+  probabilities({ slots, words }: Features): number[] {
+    const scores = LABELS.map(() => 0);
+    const add = (at: number, share: number): void => {
+      for (let label = 0; label < scores.length; label++)
+        scores[label] = (scores[label] ?? 0) + share * WEIGHT_STEP * (this.weights[at + label] ?? 0);
+    };
+    for (const slot of slots) add(slot * LABELS.length, 1);
+    for (const [role, ranks] of words.entries())
+      for (const rank of ranks) add(SLOT_BYTES + rank * WORD_BYTES + role * LABELS.length, 1 / ranks.length);
+    return softmax(scores);
+  }
+}
+
+export function softmax(scores: number[]): number[] {
+  const most = Math.max(...scores);
+  const powers = scores.map((score) => Math.exp(score - most));
+  const sum = powers.reduce((total, power) => total + power, 0);
+  return powers.map((power) => power / sum);
+}

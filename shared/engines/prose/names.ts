@@ -1,0 +1,96 @@
+import { candidatesIn, isCapitalised, type Span, textOf } from './candidates.js';
+import { corrected } from './corrections.js';
+import { Describer, LABELS, type Label } from './features.js';
+import type { NameModel } from './model.js';
+import type { Sentence } from './tokens.js';
+
+/** How likely a span must be to be a name at all. */
+const LEAST_CHANCE = 0.27;
+
+const ORGANISATION_WORD =
+  /Organi[sz]ation|Association|Agency|Union|Bank|Council|Commission|Party|Institute|University|Authority|Fund|Office|Department|Bureau|Society/;
+
+export type NameKind = Exclude<Label, 'none' | 'other'>;
+
+/** A name, wherever some engine found it. */
+export interface Mention {
+  text: string;
+  kind: NameKind;
+  /** Its offset in the document. */
+  start: number;
+  sentiment?: number;
+}
+
+export type NamedSpan = Mention & Span;
+
+type Judged = Span & { text: string; chances: number[] };
+
+/** The people, organisations and places in a document, in order. */
+export function findNames(sentences: Sentence[], model: NameModel): NamedSpan[] {
+  const describer = new Describer(sentences, model);
+  const acronyms = new Set<string>();
+  const chosen = sentences.flatMap((sentence) => {
+    const likely: Judged[] = [];
+    for (const span of candidatesIn(sentence)) {
+      const isAcronym = span.from === span.to && isExplained(span, acronyms);
+      const chances = isAcronym
+        ? LABELS.map((label) => Number(label === 'organization'))
+        : model.probabilities(describer.describe(span));
+      if (1 - (chances[0] ?? 1) >= LEAST_CHANCE) likely.push({ ...span, text: textOf(span), chances });
+    }
+    return withoutOverlaps(likely);
+  });
+
+  // A name means one thing throughout a document, so all its mentions vote.
+  const votes = new Map<string, number[]>();
+  for (const { text, chances } of chosen)
+    votes.set(
+      text,
+      chances.map((chance, label) => chance + (votes.get(text)?.[label] ?? 0)),
+    );
+  return chosen.flatMap(({ chances: _, ...span }) => {
+    const [, ...named] = votes.get(span.text) ?? [];
+    const kind = corrected(span.text, LABELS[1 + named.indexOf(Math.max(...named))] ?? 'other');
+    const { tokens, sentiment } = span.sentence;
+    return kind !== 'none' && kind !== 'other'
+      ? { ...span, kind, start: tokens[span.from]?.start ?? 0, sentiment }
+      : [];
+  });
+}
+
+/** Whether it is an acronym that a name spelt out, here or earlier, as in "World Health Organization (WHO)". */
+function isExplained({ sentence: { tokens }, from }: Span, known: Set<string>): boolean {
+  const text = tokens[from]?.text ?? '';
+  if (tokens[from - 1]?.text === '(' && /^[A-Z]{2,8}$/.test(text)) {
+    const initials = tokens
+      .slice(Math.max(0, from - 2 * text.length - 1), from - 1)
+      .filter(isCapitalised)
+      .map((token) => token.text[0]);
+    if (
+      initials.join('').endsWith(text) &&
+      ORGANISATION_WORD.test(
+        tokens
+          .slice(Math.max(0, from - 9), from)
+          .map((token) => token.text)
+          .join(' '),
+      )
+    )
+      known.add(text);
+  }
+  return known.has(text);
+}
+
+/** The likeliest first, though a longer span has some favour, since its parts look like names too. */
+function withoutOverlaps(spans: Judged[]): Judged[] {
+  const merit = ({ chances: [none = 1], from, to }: Judged): number => 1 - none + 0.04 * (to - from);
+  const taken = new Set<number>();
+  const kept = spans
+    .sort((a, b) => merit(b) - merit(a))
+    .filter(({ from, to }) => {
+      const places = Array.from({ length: to - from + 1 }, (_, at) => from + at);
+      if (places.some((place) => taken.has(place))) return false;
+      for (const place of places) taken.add(place);
+      return true;
+    });
+  return kept.sort((a, b) => a.from - b.from);
+}
