@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { workerData } from 'node:worker_threads';
 import { Harvester } from '../shared/harvest/cycle/harvester.js';
 import { scheduleHarvests } from '../shared/harvest/scheduler.js';
-import { scheduleJobs } from '../shared/jobs/scheduler.js';
-import { performJob } from '../shared/jobs/steps.js';
+import { performJob } from '../shared/jobs/engine/steps.js';
+import { doChores, scheduleJobs } from '../shared/jobs/scheduler.js';
 import { messageOf } from '../shared/model/errors.js';
 import { openDataFolder } from './data-folder.js';
 import { complain } from './terminal.js';
@@ -39,6 +39,9 @@ async function drain(sourceKey: string): Promise<void> {
 async function keepScheduling(): Promise<never> {
   for (; ; await sleep(SCHEDULE_MILLIS)) {
     await pauseOnError('scheduling', () => Promise.all([scheduleHarvests(backends), scheduleJobs(backends)]));
+    await pauseOnError('checking', async () => {
+      for (const problem of (await doChores(backends)).problems) complain('warning', problem);
+    });
   }
 }
 

@@ -15,14 +15,16 @@ export interface SourceOptions {
   printSource?: boolean;
 }
 
-export function readJsonFile(path: string): Json {
-  let bytes: Uint8Array;
+export function readFile(path: string): Buffer {
   try {
-    bytes = readFileSync(path === '-' ? 0 : path);
+    return readFileSync(path === '-' ? 0 : path);
   } catch (error) {
     throw new InvalidInput(`cannot read ${path}: ${messageOf(error)}`);
   }
-  return parseJsonBytes(bytes, path === '-' ? 'standard input' : path);
+}
+
+export function readJsonFile(path: string): Json {
+  return parseJsonBytes(readFile(path), path === '-' ? 'standard input' : path);
 }
 
 /** The definition that a command was given, or one made for the path that it was given. */

@@ -1,11 +1,5 @@
-import { Argument, type Command, Option } from 'commander';
-import { QUEUE_NAMES } from '../shared/backends/aws/resources.js';
-import { leaf } from './options.js';
-
-/** A command that can also print JSON. */
-function reporting(group: Command, name: string, description: string): Command {
-  return leaf(group, name, description).option('--json', 'print the result as JSON');
-}
+import { type Command, Option } from 'commander';
+import { leaf, reporting } from './options.js';
 
 export function addSourceCommands(group: Command): void {
   const load = (): Promise<typeof import('./commands/source.js')> => import('./commands/source.js');
@@ -95,17 +89,4 @@ export function addCommunityCommands(group: Command): void {
   leaf(group, 'grant <community> [prefixes...]', 'Set the s3:// prefixes that its sources may use without keys').action(
     async (name, prefixes, options) => (await load()).grant(name, prefixes, options),
   );
-}
-
-export function addAdminCommands(group: Command): void {
-  const load = (): Promise<typeof import('./commands/admin.js')> => import('./commands/admin.js');
-  reporting(group, 'recount', 'Count entities and associations afresh from the documents').action(async (options) =>
-    (await load()).recount(options),
-  );
-  leaf(group, 'features', 'Print what the last recount found, as JSON Lines')
-    .option('--community <id or name>', 'whose (default: the system community)')
-    .action(async (options) => (await load()).features(options));
-  reporting(group, 'replay', "Send a deployment's dead letters back to their queues")
-    .addArgument(new Argument('[queue]', 'only this one').choices(QUEUE_NAMES))
-    .action(async (queue, options) => (await load()).replay(queue, options));
 }

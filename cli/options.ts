@@ -23,3 +23,8 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
 export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
+
+/** A command that can also print JSON. */
+export function reporting(group: Command, name: string, description: string): Command {
+  return leaf(group, name, description).option('--json', 'print the result as JSON');
+}

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
-import { addAdminCommands, addCommunityCommands, addSourceCommands, addUserCommands } from './management.js';
+import { addAdminCommands, addAnalysisCommands, addBucketCommands, addJobCommands } from './job-commands.js';
+import { addCommunityCommands, addSourceCommands, addUserCommands } from './management.js';
 import { collect, examples, leaf, wholeNumber } from './options.js';
 
 /** Each command is imported when it runs, so a query loads nothing that a harvest needs. */
@@ -81,6 +82,9 @@ export function createProgram(): Command {
     .addHelpText('after', examples('serve', 'serve --port 0'))
     .action(async (options) => (await import('./commands/serve.js')).serve(options));
 
+  addAnalysisCommands(program);
+  addJobCommands(program.command('job').description('Manage and run jobs'));
+  addBucketCommands(program.command('bucket').description('Manage and run Aleph2 buckets'));
   addSourceCommands(program.command('source').description('Manage saved sources'));
   addUserCommands(program.command('user').description('Manage people'));
   addCommunityCommands(program.command('community').description('Manage communities'));

@@ -1,4 +1,4 @@
-import { JobSteps } from '../shared/jobs/steps.js';
+import { JobSteps } from '../shared/jobs/engine/steps.js';
 import { count, lambda } from './support/lambda.js';
 
 const LARGEST_STATE_BYTES = 256 * 1024;

@@ -21,13 +21,18 @@ export class ApiStack extends Stack {
 
     const query = new WindrowFunction(this, 'query-api', {
       data,
-      needs: { catalog: 'read', documents: 'read', search: 'read', blobs: { replies: 'write', shares: 'read' } },
+      needs: {
+        catalog: 'read',
+        documents: 'read',
+        search: 'read',
+        blobs: { replies: 'write', shares: 'read', results: 'read' },
+      },
       timeout: TIMEOUT,
       memorySize: 1769,
     });
-    // Any request renews its login, and a feed's password is throttled like any other.
+    // Any request renews its login, a feed's password is throttled like any other, and queries' times are kept.
     query.allow(['dynamodb:PutItem', 'dynamodb:DeleteItem'], [data.catalog.tableArn], {
-      'ForAllValues:StringLike': { 'dynamodb:LeadingKeys': ['logins/*', 'login-attempts'] },
+      'ForAllValues:StringLike': { 'dynamodb:LeadingKeys': ['logins/*', 'login-attempts', 'query-times'] },
     });
     const admin = new WindrowFunction(this, 'admin-api', {
       data,
@@ -35,7 +40,15 @@ export class ApiStack extends Stack {
         catalog: 'write',
         documents: 'read',
         search: 'read',
-        blobs: { replies: 'write', shares: 'write', staging: 'write', uploads: 'write' },
+        blobs: {
+          replies: 'write',
+          shares: 'write',
+          staging: 'write',
+          uploads: 'write',
+          results: 'write',
+          buckets: 'write',
+          scratch: 'write',
+        },
         mail: true,
         comprehend: true,
         sourceFiles: 'read',

@@ -1,4 +1,5 @@
 import { type App, Duration, Size, Stack } from 'aws-cdk-lib';
+import { Metric } from 'aws-cdk-lib/aws-cloudwatch';
 import { Rule, Schedule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import type { DataStack } from './data-stack.js';
@@ -14,7 +15,13 @@ export class HarvestStack extends Stack {
 
     const scheduler = new WindrowFunction(this, 'scheduler', {
       data,
-      needs: { catalog: 'write', search: 'write', sendsTo: ['plan', 'file'] },
+      needs: {
+        catalog: 'write',
+        documents: 'read',
+        search: 'write',
+        blobs: { shares: 'read' },
+        sendsTo: ['plan', 'file'],
+      },
       resources: { workflow: workflow.stateMachineArn },
       timeout: Duration.minutes(5),
       memorySize: 512,
@@ -54,7 +61,7 @@ export class HarvestStack extends Stack {
         documents: 'write',
         search: 'write',
         sourceFiles: 'write',
-        blobs: { uploads: 'write', listings: 'write', shares: 'read' },
+        blobs: { uploads: 'write', listings: 'write', shares: 'read', results: 'read' },
         sendsTo: ['file'],
         comprehend: true,
         secretKey: true,
@@ -71,6 +78,23 @@ export class HarvestStack extends Stack {
       threshold: 3,
       periods: 2,
       meaning: 'Most passes of the scheduler are failing.',
+    });
+    const metricOf = (service: string, metricName: string): Metric =>
+      new Metric({
+        namespace: 'Windrow',
+        metricName,
+        dimensionsMap: { service: `${data.settings.name}-${service}` },
+        statistic: 'Sum',
+      });
+    data.alarms.add(this, 'check-failed', {
+      metric: metricOf('scheduler', 'ChecksFailed'),
+      threshold: 1,
+      meaning: 'The canary failed, or queries are slow.',
+    });
+    data.alarms.add(this, 'engine-quota', {
+      metric: metricOf('harvester', 'QuotaErrors'),
+      threshold: 1,
+      meaning: "An entity engine's quota is spent.",
     });
     data.alarms.add(this, 'harvest-backlog', {
       metric: data.queues.file.queue.metricApproximateAgeOfOldestMessage(),

@@ -17,9 +17,17 @@ export class JobsStack extends Stack {
     super(app, `${data.settings.name}-jobs`);
     this.#steps = new WindrowFunction(this, 'job-step', {
       data,
-      needs: { catalog: 'write', documents: 'read', search: 'read', blobs: { scratch: 'write', features: 'write' } },
+      needs: {
+        catalog: 'write',
+        documents: 'write',
+        search: 'write',
+        blobs: { scratch: 'write', features: 'write', results: 'write', buckets: 'write', shares: 'write' },
+        sourceFiles: 'read',
+        mail: true,
+        comprehend: true,
+      },
       timeout: Duration.minutes(15),
-      memorySize: 2048,
+      memorySize: 3008,
     });
     const logs = new LogGroup(this, 'Logs', { retention: data.settings.logDays, removalPolicy: RemovalPolicy.DESTROY });
     this.workflow = new sfn.StateMachine(this, 'Workflow', {

@@ -1,39 +1,68 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { QUEUE_NAMES, type QueueName } from '../../shared/backends/aws/resources.js';
-import { currentFeatures } from '../../shared/jobs/features.js';
-import { describeJobRun, startJob } from '../../shared/jobs/runs.js';
-import { performJob } from '../../shared/jobs/steps.js';
-import { InvalidInput, WindrowError } from '../../shared/model/errors.js';
-import { counted, print, printJson } from '../terminal.js';
+import { PAUSABLE, type Pausable, setPaused } from '../../shared/backends/switches.js';
+import { liftQuarantines } from '../../shared/harvest/cycle/status.js';
+import { checkCanary, checkQueryTimes } from '../../shared/jobs/maintenance/checks.js';
+import { featurePartitions } from '../../shared/jobs/maintenance/features.js';
+import { REPORTS } from '../../shared/jobs/maintenance/reports.js';
+import { type MAINTENANCE, startMaintenance } from '../../shared/jobs/maintenance/start.js';
+import { InvalidInput } from '../../shared/model/errors.js';
+import { seeThrough } from '../run-job.js';
+import { complain, counted, print, printable, printJson, table } from '../terminal.js';
 import { type CommonOptions, withBackends } from '../with-backends.js';
 
-const POLL_MILLIS = 1000;
-
-export async function recount(options: CommonOptions): Promise<void> {
-  const run = await withBackends(options, async (backends, _, connection) => {
-    const id = await startJob(backends, 'recount');
-    await connection.localWork()?.drain('', ({ taskId }) => performJob(backends, taskId));
-    for (; ; await sleep(POLL_MILLIS)) {
-      const latest = await describeJobRun(backends, id);
-      if (latest.state !== 'running') return latest;
-    }
-  });
+export async function maintain(
+  kind: keyof typeof MAINTENANCE,
+  options: CommonOptions & Parameters<typeof startMaintenance>[2],
+): Promise<void> {
+  const run = await withBackends(options, async (backends, _, connection) =>
+    seeThrough(connection, await startMaintenance(backends, kind, options)),
+  );
+  const { documents = 0, entities = 0, associations = 0, unindexed = 0, outdated = 0, unstored = 0 } = run.counts ?? {};
+  if (unindexed + outdated + unstored > 0 && !options.repair) process.exitCode = 1;
+  const endings = {
+    recount: `hold ${entities.toLocaleString('en')} distinct entities and ${counted(associations, 'association')}`,
+    reindex: 'indexed',
+    verify: `checked: ${unindexed} not indexed, ${outdated} out of date, ${unstored} only in the index${options.repair ? '; repaired' : ''}`,
+    delete: `${options.dryRun ? 'would be ' : ''}${options.entity || options.verb ? 'changed' : 'deleted'}`,
+  };
   if (options.json) printJson(run);
-  if (run.state === 'failed') throw new WindrowError(`the recount failed: ${run.error}`);
-  const { documents = 0, entities = 0, associations = 0 } = run.counts ?? {};
-  if (!options.json) {
-    print(
-      `${counted(documents, 'document')} hold ${entities.toLocaleString('en')} distinct entities and ${counted(associations, 'association')}`,
-    );
-  }
+  else print(`${counted(documents, 'document')} ${endings[kind]}`);
 }
 
 export async function features(options: CommonOptions): Promise<void> {
   await withBackends(options, async (backends, communityId) => {
-    for await (const all of currentFeatures(backends)) {
-      for (const feature of all) if (feature.communityId === communityId) print(JSON.stringify(feature));
+    for (const read of await featurePartitions(backends)) {
+      for (const feature of await read()) if (feature.communityId === communityId) print(JSON.stringify(feature));
     }
   });
+}
+
+export async function pause(only: Pausable | undefined, wanted: boolean, options: CommonOptions): Promise<void> {
+  const chosen = only ? [only] : PAUSABLE;
+  await withBackends(options, (backends) => Promise.all(chosen.map((what) => setPaused(backends, what, wanted))));
+  print(`${wanted ? 'Paused' : 'Resumed'} ${chosen.join(' and ')}`);
+}
+
+export async function unquarantine(options: CommonOptions): Promise<void> {
+  print(`${counted((await withBackends(options, liftQuarantines)).length, 'source')} left quarantine`);
+}
+
+export async function report(subject: keyof typeof REPORTS, options: CommonOptions): Promise<void> {
+  const found = await withBackends<object>(options, (backends) => REPORTS[subject](backends));
+  if (options.json) printJson(found);
+  else if (Array.isArray(found))
+    print(...table(Object.keys(found[0] ?? { 'nothing yet': 0 }), found.map(Object.values)));
+  else print(...Object.entries(found).map(([name, keys]) => printable(`${name}: ${keys.join(', ') || 'none'}`)));
+}
+
+export async function check(options: CommonOptions): Promise<void> {
+  const problems = await withBackends(options, async (backends) => [
+    ...(await checkCanary(backends)),
+    ...(await checkQueryTimes(backends)),
+  ]);
+  for (const problem of problems) complain('failed', problem);
+  if (problems.length > 0) process.exitCode = 1;
+  else print('All is well');
 }
 
 export async function replay(queue: QueueName | undefined, options: CommonOptions): Promise<void> {

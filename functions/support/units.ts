@@ -1,7 +1,8 @@
 import type { SQSRecord } from 'aws-lambda';
 import type { Unit } from '../../shared/backends/ports.js';
 import { Harvester } from '../../shared/harvest/cycle/harvester.js';
-import { type Invocation, logger } from './lambda.js';
+import { OverQuota } from '../../shared/model/errors.js';
+import { count, type Invocation, logger } from './lambda.js';
 import { deliveriesOf } from './queue.js';
 
 /** Kept while the function is warm, with its compiled source. */
@@ -12,5 +13,8 @@ export async function performUnit(record: SQSRecord, { backends, deadline }: Inv
   const isRepeat = unit.isRepeat || deliveriesOf(record) > 1;
   logger.info('performing a unit', { ...unit, isRepeat });
   harvester ??= new Harvester(backends);
-  await harvester.perform(unit, { deadline, isRepeat });
+  await harvester.perform(unit, { deadline, isRepeat }).catch((error) => {
+    if (error instanceof OverQuota) count('QuotaErrors');
+    throw error;
+  });
 }

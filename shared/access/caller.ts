@@ -1,12 +1,5 @@
-import {
-  type Community,
-  type Directory,
-  type Member,
-  membershipOf,
-  type Person,
-  ROLES,
-  type Role,
-} from './directory.js';
+import type { Backends } from '../backends/ports.js';
+import { type Community, Directory, type Member, membershipOf, type Person, ROLES, type Role } from './directory.js';
 
 /** A person, with the roles that they hold at this moment. It is made afresh for every request. */
 export class Caller {
@@ -50,6 +43,16 @@ export class Caller {
   withoutAdminRights(): Caller {
     return new Caller(this.person, false, this.held);
   }
+}
+
+/** The person on whose behalf something runs, unless they have been deleted or disabled. */
+export async function activeCaller(
+  { catalog }: Pick<Backends, 'catalog'>,
+  personId: string,
+): Promise<Caller | undefined> {
+  const directory = new Directory(catalog);
+  const person = await directory.people.get(personId);
+  return person && !person.isDisabled ? Caller.of(directory, person) : undefined;
 }
 
 function includes(held: Role | undefined, wanted: Role): boolean {

@@ -7,6 +7,7 @@ import { testInTime } from '../model/watchdog.js';
 import { attributeOf } from './attributes.js';
 import type { Caller } from './caller.js';
 import type { Community, Directory, Person, Role } from './directory.js';
+import type { CustomJob } from './jobs.js';
 import type { Share } from './shares.js';
 import { ownerOf, type Source } from './sources.js';
 
@@ -120,6 +121,25 @@ export function mayEditSource(caller: Caller, source: Source): boolean {
 export function mayRunSource(caller: Caller, source: Source): boolean {
   return mayEditSource(caller, source) || caller.is('content_publisher', source.communityId);
 }
+
+// Jobs and buckets
+
+export function mayReadJob(caller: Caller, { communityIds }: CustomJob): boolean {
+  return communityIds.every((id) => caller.is('member', id));
+}
+
+export function mayEditJob(caller: Caller, { submitterID }: CustomJob): boolean {
+  return caller.isAdmin || submitterID === caller.id;
+}
+
+export function mayEditBucket(
+  caller: Caller,
+  { ownerId, communityId }: { ownerId: string; communityId: string },
+): boolean {
+  return caller.is(ownerId === caller.id ? 'member' : 'moderator', communityId);
+}
+
+// The outside
 
 /** On whose authority a source reaches outside Windrow. */
 export interface Reach {

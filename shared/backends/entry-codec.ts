@@ -8,7 +8,7 @@ const ENTRY_FORMAT = 1;
 
 // biome-ignore format: lists
 const FIELDS = {
-  entry: namesOf<Entry>({ id: 0, revision: 0, origin: 0, addedBy: 0, document: 0, deletedBy: 0, unindexed: 0 }),
+  entry: namesOf<Entry>({ id: 0, revision: 0, origin: 0, addedBy: 0, document: 0, deletedBy: 0, unindexed: 0, changedBy: 0 }),
   document: namesOf<Document>({
     _id: 0, communityId: 0, sourceKey: 0, url: 0, sourceUrl: 0, source: 0, mediaType: 0, title: 0, description: 0,
     fullText: 0, created: 0, modified: 0, publishedDate: 0, metadata: 0, entities: 0, associations: 0, tags: 0,

@@ -48,6 +48,8 @@ export interface Catalog {
   /** False if `etag` is given and the item has changed or gone. */
   delete(partition: string, key: string, etag?: string): Promise<boolean>;
   list(partition: string, options?: { after?: string; limit?: number }): Promise<Page<CatalogItem>>;
+  /** Every item of every partition, in no stated order. */
+  scan(after?: string): Promise<Page<CatalogItem & { partition: string }>>;
 }
 
 /** Which reading of which record wrote an entry. Within a source, a later origin beats an earlier one. */
@@ -65,6 +67,8 @@ export interface Entry {
   /** In place of a document: the file that deleted it. */
   deletedBy?: string;
   unindexed?: Unindexed;
+  /** The job run that wrote it, which is not to change it again. */
+  changedBy?: string;
 }
 
 /** The record of truth. */

@@ -6,7 +6,9 @@ import type { Entry, Page } from './ports.js';
 /** What can be searched and counted. It can be rebuilt from the document store. */
 export interface SearchIndex {
   /** Indexes each entry, or removes it if it has no document, unless this revision or a later one was applied. */
-  apply(entries: Entry[]): Promise<void>;
+  apply(entries: Entry[], options?: ApplyOptions): Promise<void>;
+  /** The revision last applied, for those of up to 1,000 ids that have one. */
+  revisionsOf(ids: string[]): Promise<Map<string, number>>;
   /** Returns once searches see everything that was applied. */
   refresh(): Promise<void>;
   search(plan: SearchPlan): Promise<SearchResult>;
@@ -14,6 +16,11 @@ export interface SearchIndex {
   countEntities(request: EntityCountRequest): Promise<Map<string, EntityCounts>>;
   /** The ids of all the matches, in an order that changes to documents do not disturb. */
   scan(request: ScanRequest, after?: string): Promise<Page<string>>;
+}
+
+export interface ApplyOptions {
+  /** Writes an entry even if that same revision is there. */
+  again?: boolean;
 }
 
 export interface SearchResult {

@@ -55,7 +55,7 @@ export class Table<T> {
 
   async first(most: number): Promise<CatalogItem<T>[]> {
     const items: CatalogItem<T>[] = [];
-    for await (const item of this.all(most)) if (items.push(item) === most) break;
+    for await (const item of this.all(Math.min(most, 1000))) if (items.push(item) === most) break;
     return items;
   }
 

@@ -1,6 +1,5 @@
 import { ComprehendClient, DetectEntitiesCommand, type LanguageCode } from '@aws-sdk/client-comprehend';
-import { CLIENT_SETTINGS } from '../backends/aws/client-settings.js';
-import { FetchFailed, messageOf, Unavailable } from '../model/errors.js';
+import { FetchFailed, messageOf, OverQuota } from '../model/errors.js';
 import { type Found, merged, newEntity } from './found.js';
 import { gather } from './mentions.js';
 import type { Mention, NameKind } from './prose/names.js';
@@ -16,7 +15,7 @@ let client: ComprehendClient | undefined;
 
 /** Names from Amazon Comprehend, folded and geocoded as the default engine's are. */
 export async function askComprehend(text: string, language: string): Promise<Found> {
-  client ??= new ComprehendClient(CLIENT_SETTINGS);
+  client ??= new ComprehendClient();
   const mentions: Mention[] = [];
   const others: Found['entities'] = [];
   let offset = 0;
@@ -36,7 +35,7 @@ export async function askComprehend(text: string, language: string): Promise<Fou
 
 /** A spent quota is not the document's fault, so its unit waits and is tried again. */
 function explain(error: Error): never {
-  throw new (/Throttl|TooManyRequests/.test(error.name) ? Unavailable : FetchFailed)(
+  throw new (/Throttl|TooManyRequests/.test(error.name) ? OverQuota : FetchFailed)(
     `Comprehend: ${error.name}: ${messageOf(error)}`,
   );
 }

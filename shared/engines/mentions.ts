@@ -19,10 +19,12 @@ interface Name {
 /** Makes entities of a document's mentions, and gives each mention's. Short forms and acronyms go to the full name. */
 export function gather<M extends Mention>(mentions: M[], length: number): Map<M, Entity> {
   const names = foldNames(mentions);
-  const placeNames = mentions
-    .map((mention) => names.get(mention))
-    .flatMap((name) => (name?.kind === 'place' ? name.text : []));
-  const places = locate(placeNames);
+  const places = locate(
+    mentions.flatMap((mention) => {
+      const { kind, text } = names.get(mention) as Name;
+      return kind === 'place' ? { name: text, start: mention.start, end: mention.start + mention.text.length } : [];
+    }),
+  );
   const groups = new Map<string, { entity: Entity; mentions: M[] }>();
   for (const mention of mentions) {
     const { text, kind } = names.get(mention) as Name;

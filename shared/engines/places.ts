@@ -20,7 +20,9 @@ const WIDE_PLACES = new Map(Object.entries({
 const CONTINENT = /^(Africa|Europe|Asia|Oceania|(North|South) America)$/;
 
 /** An entity for each of a document's place names, which are given in order. The places named near one say which it is. */
-export function locate(names: string[]): Map<string, Entity> {
+export function locate(mentions: { name: string; start: number; end: number }[]): Map<string, Entity> {
+  const names = mentions.map(({ name }) => name);
+  const adjoins = (at: number): boolean => (mentions[at + 1]?.start ?? Infinity) - (mentions[at]?.end ?? 0) <= 4;
   const gazetteer = Gazetteer.shared();
   const distinct = [...new Set(names)];
   const candidates = new Map(
@@ -49,8 +51,8 @@ export function locate(names: string[]): Map<string, Entity> {
       const around = names.slice(Math.max(0, at - NEIGHBOURS), at + NEIGHBOURS + 1).filter((other) => other !== name);
       const support = (place: Located): number => {
         // "Portland, Maine" settles it, and "Atlanta, Georgia" settles Georgia.
-        const [before = [], after = []] = [names[at - 1], names[at + 1]].map(
-          (other) => candidates.get(other ?? '') ?? [],
+        const [before = [], after = []] = [adjoins(at - 1) && names[at - 1], adjoins(at) && names[at + 1]].map(
+          (other) => candidates.get(other || '') ?? [],
         );
         const isQualified =
           after.some((whole) => holds(whole, place)) ||

@@ -1,6 +1,7 @@
 import { Directory } from '../access/directory.js';
 import { sourceTable } from '../access/sources.js';
 import type { Backends } from '../backends/ports.js';
+import { isPaused } from '../backends/switches.js';
 import { DAY } from '../model/dates.js';
 import { startFile } from './cycle/runs.js';
 import { statusTable } from './cycle/status.js';
@@ -22,8 +23,9 @@ export async function setUpInbox(backends: Backends, dropFolder: string): Promis
   );
 }
 
-/** Starts the harvest of one dropped object. A source that is suspended finds it in its next listing. */
+/** Starts the harvest of one dropped object. A source that is suspended or paused finds it in its next listing. */
 export async function receiveDrop(backends: Backends, url: string): Promise<void> {
+  if (await isPaused(backends, 'harvests')) return;
   for (const source of (await dropRouter(backends))(url)) {
     if (isHarvestable(source, await statusTable(backends).get(source.key))) await startFile(backends, source.key, url);
   }

@@ -1,8 +1,9 @@
 import { hash } from 'node:crypto';
 import { posix } from 'node:path';
-import type { Document, Json } from '../model/document.js';
+import type { Document } from '../model/document.js';
 import { MalformedFile, UnreadableFile } from '../model/errors.js';
 import { documentId, shardOf } from '../model/ids.js';
+import { canonicalJson } from '../model/json.js';
 import { LIMITS } from '../model/limits.js';
 import type { Extracted, Owner, Reading } from './extractor.js';
 import { type FileInfo, type Location, namesFor } from './locations/location.js';
@@ -48,7 +49,8 @@ export class FileExtraction {
     const { file, reading, setup } = this;
     for (const type of tikaOptions(setup.settings.XmlRootLevelValues).ignored)
       reading.warn(`the parser settings for ${type} are not supported, and are ignored`);
-    const held = file.size <= HELD_BYTES ? await readWhole(setup.location.open(file.url)) : undefined;
+    const held =
+      file.size <= HELD_BYTES && !setup.location.readsAs ? await readWhole(setup.location.open(file.url)) : undefined;
     const open = (): AsyncIterable<Uint8Array> => (held ? fromBytes(held) : setup.location.open(file.url));
     yield* this.#read({ ...file, open });
     if (this.#number === 0) reading.warn('no records were found in the file');
@@ -210,15 +212,4 @@ export class FileExtraction {
 
 function depthOf({ parent }: Part): number {
   return parent ? 1 + depthOf(parent) : 0;
-}
-
-/** With keys in order, so that a record keeps its URL when columns move. Stored URLs rely on this never changing. */
-function canonicalJson(value: Json): string {
-  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
-  if (Array.isArray(value)) return `[${value.map(canonicalJson).join()}]`;
-  let members = '';
-  for (const key of Object.keys(value).sort()) {
-    members += `${members && ','}${JSON.stringify(key)}:${canonicalJson(value[key] ?? null)}`;
-  }
-  return `{${members}}`;
 }

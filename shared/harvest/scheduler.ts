@@ -1,5 +1,6 @@
 import { type Source, sourceTable } from '../access/sources.js';
 import type { Backends } from '../backends/ports.js';
+import { isPaused } from '../backends/switches.js';
 import { MINUTE } from '../model/dates.js';
 import { Ledger, latestRuns } from './cycle/ledger.js';
 import { dispatchAgain, finishRunIfIdle, startDueHarvest, startPurge } from './cycle/runs.js';
@@ -39,7 +40,9 @@ export async function scheduleHarvests(backends: Backends, now = Date.now()): Pr
     }
   }
 
-  const started = due.sort((a, b) => a.since - b.since).map(({ key }) => key);
+  const started = ((await isPaused(backends, 'harvests')) ? [] : due)
+    .sort((a, b) => a.since - b.since)
+    .map(({ key }) => key);
   for (const key of started) await startDueHarvest(backends, key);
   for (const key of revived) {
     const ledger = new Ledger(backends.catalog, key);

@@ -1,20 +1,61 @@
+import { jobTable } from '../access/jobs.js';
 import type { Backends } from '../backends/ports.js';
+import { isPaused } from '../backends/switches.js';
 import { Table } from '../backends/table.js';
-import { DAY } from '../model/dates.js';
+import { DAY, HOUR } from '../model/dates.js';
 import { derivedId } from '../model/ids.js';
-import { startJob } from './runs.js';
+import { bucketTable, continueBucket } from './buckets/bucket.js';
+import { startIfDue } from './custom/schedule.js';
+import { jobRuns, startJob } from './engine/runs.js';
+import { checkCanary, checkQueryTimes } from './maintenance/checks.js';
+import { sourcesReport } from './maintenance/reports.js';
+import { startDueQueues } from './queue-states.js';
 
 /** Weeks start on Sunday, 00:00 UTC. */
 const FIRST_SUNDAY = 3 * DAY;
+const RUNS_KEPT_MILLIS = 10 * DAY;
 
-/** Starts the week's recount unless it has been started, and gives its id. */
-export async function scheduleJobs(backends: Backends, now = Date.now()): Promise<string[]> {
-  if (!backends.installation.weeklyRecount) return [];
+/** Does `chore` unless it has been done in this period. A death before that is noted repeats it. */
+async function onceIn<T>(backends: Backends, name: string, period: number, chore: () => Promise<T[]>): Promise<T[]> {
   const schedule = new Table<number>(backends.catalog, 'job-schedule');
-  const week = Math.floor((now - FIRST_SUNDAY) / (7 * DAY));
-  if ((await schedule.get('recount')) === week) return [];
-  // The id is the week's, so a death between these two lines starts no second run.
-  const id = await startJob(backends, 'recount', derivedId('recount', String(week)));
-  await schedule.put('recount', week);
-  return [id];
+  if ((await schedule.get(name)) === period) return [];
+  const done = await chore();
+  await schedule.put(name, period);
+  return done;
+}
+
+const weekOf = (time: number): number => Math.floor((time - FIRST_SUNDAY) / (7 * DAY));
+
+/** Starts whatever is due, and gives the ids of the runs. */
+export async function scheduleJobs(backends: Backends, now = Date.now()): Promise<string[]> {
+  if (await isPaused(backends, 'jobs')) return [];
+  const runs: (string | undefined)[] = await startDueQueues(backends, now);
+  for (const job of await jobTable(backends).values()) runs.push(await startIfDue(backends, job, now));
+  for (const bucket of await bucketTable(backends).values()) runs.push(await continueBucket(backends, bucket));
+
+  const { weeklyRecount, verifyHours } = backends.installation;
+  // A run's id is its period's, so a repeat starts no second one.
+  const periodic = (kind: 'recount' | 'verify', period: number): Promise<string[]> =>
+    onceIn(backends, kind, period, async () => [
+      await startJob(backends, kind, kind === 'verify' ? { repair: true } : undefined, derivedId(kind, String(period))),
+    ]);
+  if (weeklyRecount) runs.push(...(await periodic('recount', weekOf(now))));
+  if (verifyHours) runs.push(...(await periodic('verify', Math.floor((now - FIRST_SUNDAY) / (verifyHours * HOUR)))));
+  return runs.filter((id) => id !== undefined);
+}
+
+/** The hourly checks, the weekly report and the tidying. Gives what an operator should hear of. */
+export async function doChores(
+  backends: Backends,
+  now = Date.now(),
+): Promise<{ problems: string[]; reports: object[] }> {
+  const problems = await onceIn(backends, 'checks', Math.floor(now / HOUR), async () => {
+    for (const { _id, finished = now } of await jobRuns(backends).values())
+      if (now - finished > RUNS_KEPT_MILLIS) await jobRuns(backends).delete(_id);
+    return [...(await checkCanary(backends)), ...(await checkQueryTimes(backends, now))];
+  });
+  return {
+    problems,
+    reports: await onceIn(backends, 'report', weekOf(now), async () => [await sourcesReport(backends, true)]),
+  };
 }

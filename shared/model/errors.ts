@@ -51,6 +51,9 @@ export class FetchFailed extends UnreadableFile {}
 /** A service did not answer. Nothing is wrong with the input, and trying again later may help. */
 export class Unavailable extends WindrowError {}
 
+/** An outside engine has been asked too much. */
+export class OverQuota extends Unavailable {}
+
 export const NOT_SUPPORTED = 'is not supported by this version of Windrow';
 
 export function messageOf(error: unknown): string {

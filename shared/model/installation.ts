@@ -9,6 +9,8 @@ export const proxyUrl = text.refine(
 /** What an operator may set, in a deployment's settings or, embedded, in `WINDROW_SETTINGS`. */
 export const operatorFields = {
   weeklyRecount: flag.default(true),
+  verifyHours: numeric(z.number().min(0)).default(0),
+  canary: fields({ terms: listOf(text), leastFound: numeric().default(1) }).optional(),
   loginMinutes: numeric(z.number().positive()).default(30),
   legacyStatus: flag.default(false),
   allowedOrigins: listOf(text.refine(isOrigin, 'must be an origin, such as https://app.example.com')).default([]),

@@ -21,3 +21,14 @@ export function parseJsonBytes(bytes: Uint8Array, what: string): Json {
   if (!nestsDeeperThan(value, LIMITS.nesting)) return value;
   throw new InvalidInput(`${what} is nested deeper than the limit of ${LIMITS.nesting} levels`);
 }
+
+/** With keys in order, so that a record keeps its URL when columns move. Stored URLs rely on this never changing. */
+export function canonicalJson(value: Json): string {
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+  if (Array.isArray(value)) return `[${value.map(canonicalJson).join()}]`;
+  let members = '';
+  for (const key of Object.keys(value).sort()) {
+    members += `${members && ','}${JSON.stringify(key)}:${canonicalJson(value[key] ?? null)}`;
+  }
+  return `{${members}}`;
+}

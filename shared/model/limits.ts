@@ -33,6 +33,13 @@ export const LIMITS = {
   scriptMillis: 1000,
   scriptMemoryBytes: 128 * MiB,
   scriptStackBytes: 128 * 1024,
+  jobMemoryBytes: 512 * MiB,
+  /** Of one call into a job's script, which handles a page of records or of keys. */
+  jobCallMillis: 60_000,
+  /** Of a custom job's results, and of what one call emits. */
+  resultChars: 256 * MiB,
+  /** Of a file in a bucket's inbox. */
+  inboxBytes: 128 * MiB,
   documentMillis: 30_000,
   regexMillis: 1000,
   /** Of one regex or XPath in a pipeline, or of a script inside a built-in function. */

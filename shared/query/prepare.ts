@@ -12,7 +12,9 @@ import { fold } from '../model/words.js';
 import { Aliases, loadAliases } from './aliases.js';
 import { type ParsedQuery, parseQuery } from './parse/parse.js';
 import { type Query, querySchema } from './parse/schema.js';
-import { counting, hasEntity, oneOf } from './plan.js';
+import { allOf, counting, hasEntity, oneOf } from './plan.js';
+import type { QueryAnswer } from './query.js';
+import { findStored } from './stored.js';
 
 export type QueryBackends = Pick<Backends, 'index' | 'documents' | 'catalog' | 'blobs'>;
 
@@ -23,6 +25,9 @@ export interface Asker {
   sourceKeys?: string[];
 }
 
+/** `answer` is that of a saved query, which is given as it is. */
+export type Prepared = ParsedQuery & { query: Query; answer?: QueryAnswer };
+
 /** Looks up all that a query refers to, which is shares and aliases, and plans it. */
 export async function prepareQuery(
   backends: QueryBackends,
@@ -30,10 +35,17 @@ export async function prepareQuery(
   input: unknown,
   now: number,
   { caller, sourceKeys }: Asker = {},
-): Promise<ParsedQuery & { query: Query }> {
+): Promise<Prepared> {
   let query = parseInput(querySchema, input).value;
   if (query.input.name) query = await withNamedInput(backends, query, caller);
   if (sourceKeys) query.input = parseInput(querySchema, { input: { sources: sourceKeys } }).value.input;
+  const stored = await findStored(backends, communityIds, query, { caller });
+  if (stored)
+    query = {
+      ...query,
+      qt: [],
+      output: { ...query.output, aggregation: parseInput(querySchema, {}).value.output.aggregation },
+    };
   const aliases = query.expandAlias ? await loadAliases(backends, communityIds) : new Aliases();
 
   // Parsing finds which entities' actual names are wanted. If any are, it is parsed again with them.
@@ -43,6 +55,14 @@ export async function prepareQuery(
     return [];
   }
   const parsed = parseQuery(query, communityIds, { now, aliases, actualNames: noteWanted });
+  if (stored && 'answer' in stored) return { ...parsed, query, answer: stored.answer };
+  if (stored)
+    return {
+      ...parsed,
+      query,
+      summary: `Saved Query: ${stored.title}`,
+      plan: { ...parsed.plan, where: allOf(parsed.plan.where, oneOf('id', stored.ids)) },
+    };
   if (wanted.size === 0) return { ...parsed, query };
   const top = { field: 'entityKeys', size: LIMITS.aggregationEntries, where: oneOf('entities.index', [...wanted]) };
   const recorded = termsIn(

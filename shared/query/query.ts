@@ -2,9 +2,7 @@ import type { Entry } from '../backends/ports.js';
 import type { Document } from '../model/document.js';
 import type { Aggregated } from './aggregations.js';
 import { mergedInto, seeDocument, seeEntities } from './lens.js';
-import type { ParsedQuery } from './parse/parse.js';
-import type { Query } from './parse/schema.js';
-import { type Asker, prepareQuery, type QueryBackends } from './prepare.js';
+import { type Asker, type Prepared, prepareQuery, type QueryBackends } from './prepare.js';
 import { renderDocument } from './render.js';
 import {
   explain,
@@ -37,10 +35,8 @@ export async function runQuery(
 }
 
 /** Three steps, one after another: search, count the entities found, and read the documents to be shown. */
-export async function answerQuery(
-  { index, documents }: QueryBackends,
-  prepared: ParsedQuery & { query: Query },
-): Promise<QueryAnswer> {
+export async function answerQuery({ index, documents }: QueryBackends, prepared: Prepared): Promise<QueryAnswer> {
+  if (prepared.answer) return prepared.answer;
   const { query, plan, summary, isPageOnly, aggregations } = prepared;
   const { communityIds, lens, emphasis } = plan;
   const { docs, aggregation } = query.output;

@@ -6,7 +6,7 @@ import { reportRun, startHarvest } from '../../shared/harvest/cycle/runs.js';
 import { INBOX_COMMUNITY, INBOX_KEY } from '../../shared/harvest/inbox.js';
 import { setSuspended } from '../../shared/harvest/source/cycle.js';
 import { saveSource } from '../../shared/harvest/source/save.js';
-import { describeJobRun, jobRuns } from '../../shared/jobs/runs.js';
+import { describeJobRun, jobRuns } from '../../shared/jobs/engine/runs.js';
 import { SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
 import { makeEntity, store, storedDocuments } from '../support/backends.js';
 import { sourceAt } from '../support/harvest.js';

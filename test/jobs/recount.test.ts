@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { Directory } from '../../shared/access/directory.js';
-import { currentFeatures } from '../../shared/jobs/features.js';
-import { describeJobRun, startJob } from '../../shared/jobs/runs.js';
+import { describeJobRun, startJob } from '../../shared/jobs/engine/runs.js';
+import { JobSteps, performJob } from '../../shared/jobs/engine/steps.js';
+import { featurePartitions } from '../../shared/jobs/maintenance/features.js';
 import { scheduleJobs } from '../../shared/jobs/scheduler.js';
-import { JobSteps, performJob } from '../../shared/jobs/steps.js';
 import { DAY } from '../../shared/model/dates.js';
 import { SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
 import { makeEntity, store, temporaryBackends } from '../support/backends.js';
@@ -29,7 +29,7 @@ async function filled(count) {
 
 async function featuresIn(backends) {
   const all = [];
-  for await (const some of currentFeatures(backends)) all.push(...some);
+  for (const read of await featurePartitions(backends)) all.push(...(await read()));
   return all;
 }
 

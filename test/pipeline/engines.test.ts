@@ -32,6 +32,7 @@ describe('the default engine', () => {
 
   test.each([
     ['She flew from Paris to Berlin.', 'paris, ile-de-france, france/city'],
+    ['The talks in Paris were a success for the United States.', 'paris, ile-de-france, france/city'],
     ['She drove from Dallas to Paris, Texas.', 'paris, texas, united states/city'],
     ['He lives in Georgia, near the border with Armenia.', 'georgia/country'],
     ['He lives in Atlanta, Georgia.', 'georgia, united states/provinceorstate'],

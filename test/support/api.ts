@@ -4,7 +4,7 @@ import { Directory } from '../../shared/access/directory.js';
 import { createApi } from '../../shared/api/app.js';
 import { ROUTES } from '../../shared/api/routes/routes.js';
 import { Harvester } from '../../shared/harvest/cycle/harvester.js';
-import { performJob } from '../../shared/jobs/steps.js';
+import { performJob } from '../../shared/jobs/engine/steps.js';
 import { temporaryBackends } from './backends.js';
 
 export const keyOf = (name) => `${name}-key-0123456789abcdefghij`;

@@ -1,19 +1,34 @@
-import { describeJobRun, startJob } from '../../jobs/runs.js';
-import { type Route, route } from '../route.js';
+import { z } from 'zod';
+import { PAUSABLE, setPaused } from '../../backends/switches.js';
+import { liftQuarantines } from '../../harvest/cycle/status.js';
+import { describeJobRun } from '../../jobs/engine/runs.js';
+import { cancelJob } from '../../jobs/engine/steps.js';
+import { REPORTS } from '../../jobs/maintenance/reports.js';
+import { MAINTENANCE, maintenanceOptions, startMaintenance } from '../../jobs/maintenance/start.js';
+import { parseInput } from '../../model/schema.js';
+import { type Call, givenOption, type Route, route } from '../route.js';
+import { oneOf } from './schemas.js';
+
+function choiceIn<Name extends string>({ segment }: Call, names: readonly Name[]): Name {
+  return parseInput(z.object({ name: oneOf([...names]) }), { name: segment('name') }).value.name;
+}
 
 export const ADMIN_ROUTES: Route[] = [
-  route({
-    methods: ['POST'],
-    paths: ['/admin/recount'],
-    action: 'Recount',
-    summary: 'Count entities and associations afresh from the documents',
-    changes: true,
-    forAdmins: true,
-    handle: async ({ backends }) => ({
-      message: 'The recount has started',
-      data: await describeJobRun(backends, await startJob(backends, 'recount')),
+  ...Object.entries(MAINTENANCE).map(([kind, summary]) =>
+    route({
+      methods: ['POST'],
+      paths: [`/admin/${kind}`],
+      action: kind.replace(/^./, (letter) => letter.toUpperCase()),
+      summary,
+      body: maintenanceOptions,
+      changes: true,
+      forAdmins: true,
+      async handle({ backends, input }) {
+        const id = await startMaintenance(backends, kind as keyof typeof MAINTENANCE, await input());
+        return { message: `The ${kind} has started`, data: await describeJobRun(backends, id) };
+      },
     }),
-  }),
+  ),
   route({
     methods: ['GET'],
     paths: ['/admin/runs/:id'],
@@ -24,5 +39,51 @@ export const ADMIN_ROUTES: Route[] = [
       const data = await describeJobRun(backends, segment('id'));
       return { message: data.state, data };
     },
+  }),
+  route({
+    methods: ['POST'],
+    paths: ['/admin/cancel/:id'],
+    action: 'Job Run',
+    summary: 'Cancel a job run',
+    changes: true,
+    forAdmins: true,
+    async handle({ backends, segment }) {
+      await cancelJob(backends, segment('id'));
+      const data = await describeJobRun(backends, segment('id'));
+      return { message: data.state, data };
+    },
+  }),
+  route({
+    methods: ['POST'],
+    paths: ['/admin/pause/:name'],
+    action: 'Pause',
+    summary: 'Stop the scheduler from starting harvests or jobs; paused=false lets it again',
+    query: { paused: givenOption.default(true) },
+    changes: true,
+    forAdmins: true,
+    async handle(call) {
+      await setPaused(call.backends, choiceIn(call, PAUSABLE), call.query.paused);
+      return { message: call.query.paused ? 'Paused' : 'Resumed' };
+    },
+  }),
+  route({
+    methods: ['POST'],
+    paths: ['/admin/unquarantine'],
+    action: 'Unquarantine',
+    summary: "End every source's quarantine",
+    changes: true,
+    forAdmins: true,
+    handle: async ({ backends }) => ({ message: 'Done', data: await liftQuarantines(backends) }),
+  }),
+  route({
+    methods: ['GET'],
+    paths: ['/admin/report/:name'],
+    action: 'Report',
+    summary: 'A report on sources, harvests or queries',
+    forAdmins: true,
+    handle: async (call) => ({
+      message: 'Report',
+      data: await REPORTS[choiceIn(call, ['sources', 'harvests', 'queries'])](call.backends),
+    }),
   }),
 ];

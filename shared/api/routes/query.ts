@@ -11,6 +11,7 @@ import { queryFromParameters } from '../../query/parse/parameters.js';
 import { querySchema } from '../../query/parse/schema.js';
 import { prepareQuery } from '../../query/prepare.js';
 import { answerQuery } from '../../query/query.js';
+import { noteQueryTime } from '../../query/timings.js';
 import { headersForBytes } from '../download.js';
 import { envelop } from '../envelope.js';
 import { feedReader, keyedParameters } from '../feed-keys.js';
@@ -69,6 +70,7 @@ export const queryRoute = route({
     const started = performance.now();
     const prepared = await prepare(call);
     const answer = await answerQuery(call.backends, prepared);
+    await noteQueryTime(call.backends, performance.now() - started);
     const { format } = prepared.query.output;
     if (format === 'json') return answer;
     const headers = headersForBytes(XML);

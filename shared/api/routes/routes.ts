@@ -4,10 +4,12 @@ import { describeApi } from '../openapi.js';
 import { openRoute, type Route } from '../route.js';
 import { ADMIN_ROUTES } from './admin.js';
 import { AUTH_ROUTES } from './auth.js';
+import { BUCKET_ROUTES } from './buckets.js';
 import { COMMUNITY_ROUTES } from './communities.js';
 import { documentRoute } from './document.js';
 import { FILE_ROUTES, originalOf } from './files.js';
 import { HARVEST_ROUTES } from './harvests.js';
+import { JOB_ROUTES } from './jobs.js';
 import { SEARCH_ROUTES } from './knowledge.js';
 import { MEMBER_ROUTES } from './members.js';
 import { PERSON_ROUTES } from './persons.js';
@@ -49,6 +51,8 @@ export const ROUTES: Route[] = [
   sourceTestRoute,
   ...SOURCE_ROUTES,
   ...HARVEST_ROUTES,
+  ...JOB_ROUTES,
+  ...BUCKET_ROUTES,
   ...ADMIN_ROUTES,
   description('/openapi.json', 'This description', () => describeApi(ROUTES)),
   description('/source.schema.json', 'A JSON Schema of source definitions, for editors', () => ({

@@ -1,4 +1,10 @@
-import { DeleteItemCommand, type DynamoDBClient, PutItemCommand, QueryCommand } from '@aws-sdk/client-dynamodb';
+import {
+  DeleteItemCommand,
+  type DynamoDBClient,
+  PutItemCommand,
+  QueryCommand,
+  ScanCommand,
+} from '@aws-sdk/client-dynamodb';
 import { randomId } from '../../model/ids.js';
 import type { Catalog, CatalogItem, Expected, Page } from '../ports.js';
 import { getItems, type Item, unlessRefused } from './dynamo.js';
@@ -67,6 +73,19 @@ export class DynamoCatalog implements Catalog {
       }),
     );
     return { items: Items.map(toItem), next: LastEvaluatedKey?.sk?.S };
+  }
+
+  async scan(after?: string): Promise<Page<CatalogItem & { partition: string }>> {
+    const command = new ScanCommand({
+      TableName: this.table,
+      ExclusiveStartKey: after && JSON.parse(after),
+      ConsistentRead: true,
+    });
+    const { Items = [], LastEvaluatedKey } = await this.client.send(command);
+    return {
+      items: Items.map((item) => ({ ...toItem(item), partition: item.pk?.S ?? '' })),
+      next: LastEvaluatedKey && JSON.stringify(LastEvaluatedKey),
+    };
   }
 }
 

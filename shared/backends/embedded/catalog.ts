@@ -34,6 +34,19 @@ export class SqliteCatalog implements Catalog {
       .all(partition, after, limit);
     return { items: rows.map(toItem), next: rows[limit - 1]?.key };
   }
+
+  async scan(after = '["",""]'): Promise<Page<CatalogItem & { partition: string }>> {
+    const rows = this.connection
+      .statement<Row & { partition: string }>(
+        'SELECT * FROM catalog WHERE (partition, key) > (?, ?) ORDER BY partition, key LIMIT ?',
+      )
+      .all(...JSON.parse(after), PAGE_SIZE);
+    const last = rows[PAGE_SIZE - 1];
+    return {
+      items: rows.map((row) => ({ ...toItem(row), partition: row.partition })),
+      next: last && JSON.stringify([last.partition, last.key]),
+    };
+  }
 }
 
 function rowAt(connection: Connection, partition: string, key: string): Row | undefined {

@@ -17,13 +17,15 @@ interface BulkReply {
  * A deletion is written as an empty document. OpenSearch forgets a deleted document's version after a minute, and a
  * later retry could then revive it.
  */
-export async function indexEntries(server: Server, alias: string, entries: Entry[]): Promise<void> {
+export async function indexEntries(server: Server, alias: string, entries: Entry[], again: boolean): Promise<void> {
   let bulk: string[] = [];
   let bytes = 0;
   for (const entry of entries) {
     const { id, revision } = entry;
     const document = indexedPart(entry);
-    const action = JSON.stringify({ index: { _id: id, version: revision, version_type: 'external' } });
+    const action = JSON.stringify({
+      index: { _id: id, version: revision, version_type: again ? 'external_gte' : 'external' },
+    });
     const item = `${action}\n${JSON.stringify(document ? toIndexed(document) : {})}\n`;
     const size = Buffer.byteLength(item);
     if (bytes + size > BULK_BYTES) {

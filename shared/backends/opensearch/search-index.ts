@@ -68,8 +68,20 @@ export class OpenSearchIndex implements SearchIndex {
     });
   }
 
-  apply(entries: Entry[]): Promise<void> {
-    return indexEntries(this.server, this.alias, entries);
+  apply(entries: Entry[], { again = false } = {}): Promise<void> {
+    return indexEntries(this.server, this.alias, entries, again);
+  }
+
+  async revisionsOf(values: string[]): Promise<Map<string, number>> {
+    const { hits } = await this.#search({
+      query: { ids: { values } },
+      size: values.length,
+      version: true,
+      _source: false,
+    });
+    return new Map(
+      (hits.hits as unknown as { _id: string; _version: number }[]).map(({ _id, _version }) => [_id, _version]),
+    );
   }
 
   async refresh(): Promise<void> {

@@ -80,3 +80,12 @@ function messageFor(report: RunReport, { started }: RunState, now: number): stri
   ];
   return `[${isoSeconds(now).slice(0, -1)}] ${lines.join('\n')}`;
 }
+
+/** Ends every quarantine now, and gives the keys of the sources that were in one. */
+export async function liftQuarantines(backends: Pick<Backends, 'catalog'>): Promise<string[]> {
+  const keys = (await statusTable(backends).first(Infinity)).flatMap(({ key, value }) =>
+    value.quarantined ? key : [],
+  );
+  for (const key of keys) await statusTable(backends).change(key, (status) => ({ ...status, quarantined: undefined }));
+  return keys;
+}

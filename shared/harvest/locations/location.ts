@@ -1,4 +1,5 @@
 import { extname } from 'node:path';
+import type { FileSettings } from './settings.js';
 
 export interface FileInfo {
   url: string;
@@ -22,6 +23,8 @@ export interface Location {
   list(after?: string): AsyncIterable<FileInfo | Obstacle>;
   /** For a place that tells of new files: what the listing would make of this one, which may be nothing. */
   select?(file: FileInfo): FileInfo | Obstacle | undefined;
+  /** For a place that knows how its files are to be read. */
+  readonly readsAs?: Partial<FileSettings>;
   /** For a place whose filters also choose among an archive's entries. */
   wantsEntry?(names: string[]): boolean;
   /** The URL of a path below the root, none of whose names is `..`. Nothing, if it leads outside all the same. */

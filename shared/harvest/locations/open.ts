@@ -5,6 +5,7 @@ import type { Source } from '../../access/sources.js';
 import type { Backends } from '../../backends/ports.js';
 import { InvalidInput } from '../../model/errors.js';
 import type { Installation } from '../../model/installation.js';
+import { JobResults } from './job-results.js';
 import { LocalFiles } from './local.js';
 import type { Location } from './location.js';
 import { S3Files } from './s3.js';
@@ -42,7 +43,7 @@ export async function openSourceFiles(
   checkTarget(settings.url);
   checkReach(installation, settings.url);
   const own = /^inf:/i.test(settings.url)
-    ? new ShareFile(backends, source.communityId, settings)
+    ? new (/^inf:\/\/share/i.test(settings.url) ? ShareFile : JobResults)(backends, source.communityId, settings)
     : openLocation(settings, { installation, isTrusted: reach.isTrusted, checkTarget });
   return new Uploads(backends, source, own);
 }

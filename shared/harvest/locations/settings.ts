@@ -1,17 +1,17 @@
 import { z } from 'zod';
 import { fields, flag, numeric, pattern, text } from '../../model/schema.js';
-import { readerFields } from '../readers/reader.js';
+import { type ReaderSettings, readerFields } from '../readers/reader.js';
 
 const pathPattern = pattern({ ignoreCase: true, whole: true }).optional();
 
 const fileFields = {
   url: text
     .refine(
-      (url) => /^(file:\/|(s3|smb):\/\/[^/]|inf:\/\/share\/|upload:)/i.test(url),
-      'must start with file:/, s3://bucket, smb://host, inf://share/ or upload:',
+      (url) => /^(file:\/|(s3|smb):\/\/[^/]|inf:\/\/(share|custom)\/|upload:)/i.test(url),
+      'must start with file:/, s3://bucket, smb://host, inf://share/, inf://custom/ or upload:',
     )
     .describe(
-      'A file or folder: `file:///path`, `s3://bucket/prefix/`, `smb://host:port/share/path/`, `inf://share/ID/`, or `upload:` for a source that only takes uploads',
+      'A file or folder: `file:///path`, `s3://bucket/prefix/`, `smb://host:port/share/path/`, `inf://share/ID/`, `inf://custom/JOB/`, or `upload:` for a source that only takes uploads',
     ),
   username: text.optional().describe('For SMB, the user; for S3, a key id'),
   password: text.optional().describe('Their password, or the secret key'),
@@ -40,4 +40,4 @@ export const fileSchema = fields(fileFields, (name) =>
   /^xml/i.test(name) ? Object.keys(fileFields).find((known) => known.toLowerCase() === name.toLowerCase()) : undefined,
 ).describe('An extractor of [files](../sources.md), in [these formats](../file-formats.md).');
 
-export type FileSettings = z.output<typeof fileSchema>;
+export type FileSettings = z.output<typeof fileSchema> & ReaderSettings;

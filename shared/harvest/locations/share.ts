@@ -8,29 +8,43 @@ import type { FileInfo, Location } from './location.js';
 import { isWanted } from './path-filter.js';
 import type { FileSettings } from './settings.js';
 
+/** A place inside Windrow that is one file, which a source cannot change. */
+export abstract class ReadOnly {
+  abstract stat(): Promise<FileInfo>;
+
+  async *list(after?: string): AsyncGenerator<FileInfo> {
+    if (after === undefined) yield await this.stat();
+  }
+
+  async urlBelow(): Promise<undefined> {}
+
+  move(): Promise<never> {
+    return this.delete();
+  }
+
+  async delete(): Promise<never> {
+    throw new UnreadableFile("a source cannot move or delete a share or a job's results");
+  }
+}
+
 /** The one file at `inf://share/ID/`. If it is an archive, the source's filters choose among its entries. */
-export class ShareFile implements Location {
+export class ShareFile extends ReadOnly implements Location {
   readonly #id: string;
 
   constructor(
     private readonly backends: Pick<Backends, 'catalog' | 'blobs'>,
     private readonly communityId: string,
-    private readonly settings: FileSettings,
+    private readonly filters: FileSettings,
   ) {
-    this.#id = settings.url.split('/')[3] ?? '';
-  }
-
-  async *list(after?: string): AsyncGenerator<FileInfo> {
-    if (after === undefined) yield describe(await this.#share());
+    super();
+    this.#id = filters.url.split('/')[3] ?? '';
   }
 
   wantsEntry(names: string[]): boolean {
     return names.every((_, at) =>
-      isWanted(`/${names.slice(0, at + 1).join('/')}${at < names.length - 1 ? '/' : ''}`, this.settings),
+      isWanted(`/${names.slice(0, at + 1).join('/')}${at < names.length - 1 ? '/' : ''}`, this.filters),
     );
   }
-
-  async urlBelow(): Promise<undefined> {}
 
   async stat(): Promise<FileInfo> {
     return describe(await this.#share());
@@ -39,14 +53,6 @@ export class ShareFile implements Location {
   async *open(): AsyncGenerator<Uint8Array> {
     const { blob, size } = await this.#share();
     yield* streamBlob(this.backends.blobs, blob, size);
-  }
-
-  move(): Promise<never> {
-    return this.delete();
-  }
-
-  async delete(): Promise<never> {
-    throw new UnreadableFile('a source cannot move or delete a share');
   }
 
   async #share(): Promise<Share> {

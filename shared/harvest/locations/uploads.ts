@@ -52,6 +52,10 @@ export class Uploads implements Location {
     return isUploadUrl(file.url) || !this.own?.select ? file : this.own.select(file);
   }
 
+  get readsAs(): Location['readsAs'] {
+    return this.own?.readsAs;
+  }
+
   wantsEntry(names: string[]): boolean {
     return this.own?.wantsEntry?.(names) ?? true;
   }

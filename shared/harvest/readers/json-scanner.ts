@@ -34,6 +34,8 @@ export class JsonScanner {
   /** The keys that lead to where it is, with `null` for each array. */
   readonly trail: (string | null)[] = [];
   #linesDropped = 0;
+  /** Otherwise numbers and booleans are given as they are written. */
+  keepsTypes = false;
 
   append(text: string): void {
     this.#linesDropped = this.line() - 1;
@@ -86,7 +88,8 @@ export class JsonScanner {
     if (next === '[') return this.#array();
     const word = this.#bareWord();
     if (word === 'null') return null;
-    if (SCALAR.test(word)) return word;
+    if (SCALAR.test(word))
+      return !this.keepsTypes ? word : /^(true|false)$/.test(word) ? word === 'true' : Number(word);
     this.at -= word.length;
     return this.#unexpected('a value');
   }

@@ -25,7 +25,7 @@ export const createParser: Format['createParser'] = ({ settings, start }, output
       return roots.some((root) => root === `*${name}` || (root === name && keys.length === 1));
     };
   }
-  return new JsonParser(selector, settings.XmlPrimaryKey?.split('.'), output);
+  return new JsonParser(selector, settings.XmlPrimaryKey?.split('.'), output, settings.keepsTypes);
 };
 
 /** Holds one record in memory at a time, however large the arrays and objects around it. */
@@ -38,7 +38,10 @@ class JsonParser implements Parser {
     private readonly selector: Selector | undefined,
     private readonly keyPath: string[] | undefined,
     private readonly output: Output,
-  ) {}
+    keepsTypes = false,
+  ) {
+    this.#scanner.keepsTypes = keepsTypes;
+  }
 
   write(text: string): void {
     this.#arrived += text;

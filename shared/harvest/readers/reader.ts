@@ -35,7 +35,7 @@ export const readerFields = {
     .describe('For XML, keep attributes, with this before their names. For lines: the separator, quote and escape'),
 };
 
-export type ReaderSettings = z.output<z.ZodObject<typeof readerFields>>;
+export type ReaderSettings = z.output<z.ZodObject<typeof readerFields>> & { keepsTypes?: boolean };
 
 export interface ReadableFile {
   name: string;

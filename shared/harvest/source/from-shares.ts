@@ -1,5 +1,5 @@
-import { Caller } from '../../access/caller.js';
-import { Directory } from '../../access/directory.js';
+import { activeCaller } from '../../access/caller.js';
+import { findJob, isJobWithin, resultsOf, unwrapped } from '../../access/jobs.js';
 import { mayReadShare } from '../../access/permissions.js';
 import { parseShareText, type Share, sharesOfType, shareTable, shareText } from '../../access/shares.js';
 import { findSource } from '../../access/sources.js';
@@ -30,9 +30,7 @@ export async function substituteShares(
 ): Promise<Json> {
   const references = [...JSON.stringify(definition).matchAll(REFERENCE)];
   if (references.length === 0) return definition;
-  const directory = new Directory(backends.catalog);
-  const person = await directory.people.get(authorId);
-  const author = person && (await Caller.of(directory, person));
+  const author = await activeCaller(backends, authorId);
 
   const values = new Map<string, string>();
   for (const [reference, name = '', path = ''] of references) {
@@ -56,31 +54,45 @@ export async function substituteShares(
   );
 }
 
-/** A JSON share or a source of the community, for scripts to look things up in. */
-export async function loadLookupTable(backends: Backends, communityId: string, id: string): Promise<LookupTable> {
+/** A JSON share, a job's results or a source's documents, within these communities, for scripts to look things up in. */
+export async function loadLookupTable(backends: Backends, communityIds: string[], id: string): Promise<LookupTable> {
   const tooLarge = new InvalidInput(`the table is over the limit of ${LIMITS.lookupChars} characters`);
   const share = isId(id) ? await shareTable(backends).get(id) : undefined;
-  if (share && !share.mediaType && share.communities.some(({ _id }) => _id === communityId)) {
+  if (share && !share.mediaType && share.communities.some(({ _id }) => communityIds.includes(_id))) {
     if (share.size > LIMITS.lookupChars) throw tooLarge;
     return { whole: JSON.stringify(parseShareText(await shareText(backends, share))) };
   }
 
-  const source = await findSource(backends, id);
-  if (source?.communityId !== communityId)
-    throw new NotFound(`no JSON share or source in this community is named ${JSON.stringify(id)}`);
   const rows = new Map<string, string>();
   let size = 0;
-  const request = { communityIds: [communityId], where: oneOf('sourceKey', [source.key]), limit: 500 };
+  function addRow(key: string, row: object): void {
+    const json = JSON.stringify(row);
+    size += json.length;
+    if (size > LIMITS.lookupChars) throw tooLarge;
+    if (!rows.has(key)) rows.set(key, json);
+  }
+  const job = await findJob(backends, id);
+  if (job && isJobWithin(job, communityIds)) {
+    for await (const results of resultsOf(backends.blobs, job)) {
+      for (const record of results.map((result) => unwrapped(result.record))) {
+        const [only, second] = isObject(record.key) ? Object.values(record.key) : [record.key];
+        addRow(second === undefined && typeof only !== 'object' ? String(only) : JSON.stringify(record.key), record);
+      }
+    }
+    return { rows };
+  }
+
+  const source = await findSource(backends, id);
+  if (!source || !communityIds.includes(source.communityId))
+    throw new NotFound(`no JSON share or source, and no job, in this community is named ${JSON.stringify(id)}`);
+  const request = { communityIds, where: oneOf('sourceKey', [source.key]), limit: 500 };
   for await (const ids of pages((after) => backends.index.scan(request, after))) {
     for (const { document } of (await backends.documents.get(ids)).values()) {
       if (!document) continue;
-      const json = JSON.stringify({
+      addRow(document.url, {
         ...document,
         ...Object.fromEntries(DATE_FIELDS.map((field) => [field, isoSeconds(document[field])])),
       });
-      size += json.length;
-      if (size > LIMITS.lookupChars) throw tooLarge;
-      rows.set(document.url, json);
     }
   }
   return { rows };

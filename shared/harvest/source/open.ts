@@ -26,6 +26,8 @@ export interface Setting {
   backends?: Backends;
   /** Nothing is fetched or loaded for the pipeline, which will not run. */
   onlyLists?: boolean;
+  /** JSON files give numbers and booleans, and not their text. */
+  keepsTypes?: boolean;
   /** Present for a test. The deadline is in epoch milliseconds. */
   test?: { deadline?: number };
 }
@@ -68,7 +70,7 @@ export async function openSource(input: Json, setting: Setting, log: Log): Promi
     hasComprehend: installation.comprehend,
     lookupTable: (id) =>
       backends
-        ? loadLookupTable(backends, source.communityId, id)
+        ? loadLookupTable(backends, [source.communityId], id)
         : Promise.reject(new NotFound('nothing is stored here')),
   };
   const pipeline = await compilePipeline(definition.processingPipeline, definition, {
@@ -98,7 +100,12 @@ export async function openSource(input: Json, setting: Setting, log: Log): Promi
     extractor = {
       mode: file.mode,
       location,
-      read: (one, reading) => new FileExtraction({ settings: file, location, owner, patience }, one, reading).records(),
+      read: (one, reading) =>
+        new FileExtraction(
+          { settings: { ...file, ...location.readsAs, keepsTypes: setting.keepsTypes }, location, owner, patience },
+          one,
+          reading,
+        ).records(),
     };
   }
   return { definition, pipeline, extractor, warnings: [...warnings, ...pipeline.warnings] };

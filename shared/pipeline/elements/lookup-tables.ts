@@ -6,7 +6,7 @@ import type { Site } from '../site.js';
 export const schema = z
   .record(z.string(), text)
   .describe(
-    "`{name: id}`. A JSON share in the source's community becomes `_cache[name]`. A source there, by its id or key, becomes `_custom[name]`, whose `get(url)` gives that document or null. One that is missing is logged, and the harvest goes on.",
+    "`{name: id}`. A JSON share in the source's community becomes `_cache[name]`. A source there, by its id or key, becomes `_custom[name]`, whose `get(url)` gives that document or null. So does a [job](../jobs.md), by its id or title, whose `get(key)` gives a result. One that is missing is logged, and the harvest goes on.",
   );
 
 export async function compile(tables: z.output<typeof schema>, site: Site): Promise<undefined> {

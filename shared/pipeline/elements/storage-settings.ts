@@ -8,21 +8,26 @@ import { compileCondition, unwrap } from '../values/expression.js';
 import { signedList } from '../values/filters.js';
 import { asMetadata } from '../values/metadata.js';
 
-export const schema = fields({
-  rejectDocCriteria: text.optional().describe('A script. Anything but null or false drops the document, and is logged'),
-  deleteExistingOnRejection: flag
-    .default(false)
-    .describe('Whether rejecting an update also deletes the stored version'),
-  onUpdateScript: text
-    .optional()
-    .describe(
-      'For updates, with the stored version as `_old_doc`. Its last expression goes to `metadata._PERSISTENT_`',
-    ),
-  metadataFieldStorage: text
-    .optional()
-    .describe('`a,b` keeps only those fields, `+` keeps none, and `-a,b.c` removes those'),
-  exitPipeline: flag.default(false).describe('Skips the remaining elements'),
-}).describe('Decides whether a document is stored, and with which metadata. The fields apply in this order.');
+export const schema = fields(
+  {
+    rejectDocCriteria: text
+      .optional()
+      .describe('A script. Anything but null or false drops the document, and is logged'),
+    deleteExistingOnRejection: flag
+      .default(false)
+      .describe('Whether rejecting an update also deletes the stored version'),
+    onUpdateScript: text
+      .optional()
+      .describe(
+        'For updates, with the stored version as `_old_doc`. Its last expression goes to `metadata._PERSISTENT_`',
+      ),
+    metadataFieldStorage: text
+      .optional()
+      .describe('`a,b` keeps only those fields, `+` keeps none, and `-a,b.c` removes those'),
+    exitPipeline: flag.default(false).describe('Skips the remaining elements'),
+  },
+  (name) => (name === 'deleteExistingDocOnRejection' ? 'deleteExistingOnRejection' : undefined),
+).describe('Decides whether a document is stored, and with which metadata. The fields apply in this order.');
 
 export function compile(config: z.output<typeof schema>, site: Site): Step {
   const { rejectDocCriteria, onUpdateScript, metadataFieldStorage } = config;

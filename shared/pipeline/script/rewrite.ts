@@ -7,7 +7,7 @@ import type { ScriptSource } from './scripts.js';
  * Global scripts stay global. Throws `SyntaxError` with the line and column.
  */
 export function toProgram({ form, code: written }: Pick<ScriptSource, 'form' | 'code'>): string {
-  const { code, program } = parseRhino(written, form !== 'global');
+  const { code, program } = parseRhino(written, { mayReturn: form !== 'global' });
   if (form === 'global') return code;
   const nodes = [...outsideFunctions(program)];
   const isBody = form === 'body' || (form === 'condition' && nodes.some(({ type }) => type === 'ReturnStatement'));

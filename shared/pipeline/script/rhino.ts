@@ -1,4 +1,4 @@
-import { type AnyNode, type Program, parse } from 'acorn';
+import { type AnyNode, type Program, parse, parseExpressionAt, type Token, tokenizer } from 'acorn';
 
 /** Guest code for what scripts that were written for Rhino expect: Java's string methods, and `for each`. */
 export const RHINO_SHIMS = `
@@ -17,13 +17,16 @@ export const RHINO_SHIMS = `
 
 const JAVA_NAMES = /^(javax?|Packages|importPackage|importClass|JavaImporter)$/;
 
-/** Parses a script, turning `for each (x in y)` into standard JavaScript. Throws `SyntaxError`, also for Java and E4X. */
-export function parseRhino(written: string, mayReturn: boolean): { code: string; program: Program } {
+/** Parses a script, turning `for each` and `function (x) x` into standard JavaScript. Throws `SyntaxError`, also for E4X and, unless it `hasJava`, for Java. */
+export function parseRhino(
+  written: string,
+  { mayReturn = false, hasJava = false },
+): { code: string; program: Program } {
   const read = (code: string): Program =>
     parse(code, { ecmaVersion: 'latest', allowReturnOutsideFunction: mayReturn, locations: true });
   // The parser stops at each `each`, so one inside a string or a comment is never touched.
   const loops = new Set<number>();
-  let code = written;
+  let code = withBraces(written);
   let program: Program | undefined;
   while (!program) {
     try {
@@ -39,7 +42,7 @@ export function parseRhino(written: string, mayReturn: boolean): { code: string;
   }
 
   const nodes = [...within(program)];
-  refuseJava(nodes);
+  if (!hasJava) refuseJava(nodes);
   const edits = nodes.flatMap((node) =>
     node.type === 'ForInStatement' && loops.has(node.start)
       ? [
@@ -51,6 +54,32 @@ export function parseRhino(written: string, mayReturn: boolean): { code: string;
   for (const { from, to, text } of edits.sort((a, b) => b.from - a.from))
     code = code.slice(0, from) + text + code.slice(to);
   return { code, program: edits.length > 0 ? read(code) : program };
+}
+
+/** Nashorn and Rhino let a function's body be a bare expression, with or without `return`. */
+function withBraces(written: string): string {
+  const tokens: Token[] = [];
+  try {
+    for (const token of tokenizer(written, { ecmaVersion: 'latest' })) tokens.push(token);
+  } catch {
+    // The parser proper will say what is wrong.
+  }
+  let code = written;
+  // From the last, so that an inner one is mended before the one around it is parsed.
+  for (const [at, { type }] of [...tokens.entries()].reverse()) {
+    if (type.keyword !== 'function' || !tokens.slice(at + 1, at + 3).some((token) => token.type.label === '('))
+      continue;
+    let [closing, depth] = [at, 0];
+    while (++closing < tokens.length && !(tokens[closing]?.type.label === ')' && --depth === 0))
+      if (tokens[closing]?.type.label === '(') depth++;
+    const body = tokens[closing + 1];
+    if (!body || body.type.label === '{' || tokens[at - 1]?.type.label === '.') continue;
+    const from = body.type.keyword === 'return' ? body.end : body.start;
+    const expression = parseExpressionAt(code, from, { ecmaVersion: 'latest', preserveParens: true });
+    const { end } = expression.type === 'SequenceExpression' ? (expression.expressions[0] ?? expression) : expression;
+    code = `${code.slice(0, body.start)}{ return (${code.slice(from, end)}); }${code.slice(end)}`;
+  }
+  return code;
 }
 
 function refuseJava(nodes: AnyNode[]): void {

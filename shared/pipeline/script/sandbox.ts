@@ -1,11 +1,4 @@
-import release from '@jitl/quickjs-singlefile-mjs-release-sync';
-import {
-  newQuickJSWASMModuleFromVariant,
-  newVariant,
-  type QuickJSContext,
-  type QuickJSHandle,
-  type QuickJSSyncVariant,
-} from 'quickjs-emscripten-core';
+import type { QuickJSContext, QuickJSHandle } from 'quickjs-emscripten-core';
 import type { Json } from '../../model/document.js';
 import { InvalidInput } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
@@ -14,17 +7,11 @@ import { finishesWithin } from '../../model/watchdog.js';
 import type { Log } from '../outcome.js';
 import type { LookupTable } from '../outside.js';
 import { GUEST } from './guest.js';
+import { type Memory, NoRoom, newQuickJs } from './quickjs.js';
 import { toProgram } from './rewrite.js';
 import { OUT_OF_TIME, type ScriptSource } from './scripts.js';
 
-/** Node has this global, but its types come only with the DOM's. */
-declare const WebAssembly: { Memory: new (pages: { initial: number; maximum: number }) => Memory };
-type Memory = { buffer: ArrayBuffer };
-
-const PAGE_BYTES = 65_536;
 const OUT_OF_MEMORY = `the script passed the memory limit of ${LIMITS.scriptMemoryBytes} bytes`;
-
-class NoRoom extends Error {}
 
 /** After a fatal cap the sandbox must not be used again. */
 export type CallResult = { value: Json } | { error: string } | { cap: string; isFatal: boolean };
@@ -34,26 +21,15 @@ export interface Host {
   print(line: string): void;
 }
 
-/** A QuickJS instance in WebAssembly memory of its own, which is freed with it. It can reach only its `Host`. */
+/** A source's scripts, in QuickJS. They can reach only their `Host`. */
 export class Sandbox {
   readonly #invoke: QuickJSHandle;
   readonly #scriptlets: QuickJSHandle[] = [];
   #deadline = Infinity;
 
   static async create(host: Host): Promise<Sandbox> {
-    // QuickJS's own memory limit misses large buffers, so the cap is on the memory that it lives in.
-    const wasmMemory = new WebAssembly.Memory({ initial: 256, maximum: LIMITS.scriptMemoryBytes / PAGE_BYTES });
-    const variant = newVariant(release as unknown as QuickJSSyncVariant, { wasmMemory });
-    const quickJs = await newQuickJSWASMModuleFromVariant(variant);
-    // The library does not check its allocations, and would write a text that has no room over the start of memory.
-    const { module } = quickJs as unknown as { module: { _malloc(bytes: number): number } };
-    const allocate = module._malloc;
-    module._malloc = (bytes) => {
-      const address = allocate(bytes);
-      if (address === 0) throw new NoRoom();
-      return address;
-    };
-    return new Sandbox(quickJs.newContext(), wasmMemory, host);
+    const { context, memory } = await newQuickJs(LIMITS.scriptMemoryBytes);
+    return new Sandbox(context, memory, host);
   }
 
   private constructor(
@@ -61,7 +37,6 @@ export class Sandbox {
     private readonly memory: Memory,
     { tables, print }: Host,
   ) {
-    context.runtime.setMaxStackSize(LIMITS.scriptStackBytes);
     context.runtime.setInterruptHandler(() => performance.now() > this.#deadline);
     const lookUp = (name: QuickJSHandle, key: QuickJSHandle): QuickJSHandle => {
       const table = tables.get(context.getString(name)) as LookupTable;

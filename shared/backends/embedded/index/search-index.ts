@@ -30,8 +30,13 @@ export class SqliteIndex implements SearchIndex {
     private readonly writer: Writer,
   ) {}
 
-  apply(entries: Entry[]): Promise<void> {
-    return this.writer.write('applyRows', JSON.stringify(entries.map(toIndexRow)));
+  apply(entries: Entry[], { again = false } = {}): Promise<void> {
+    return this.writer.write('applyRows', JSON.stringify(entries.map(toIndexRow)), again);
+  }
+
+  async revisionsOf(ids: string[]): Promise<Map<string, number>> {
+    const select = 'SELECT value, revision FROM json_each(?) JOIN ids ON ids.id = unhex(value) JOIN indexed USING (n)';
+    return new Map(this.connection.statement<[string, number]>(select).raw().all(JSON.stringify(ids)));
   }
 
   /** What is committed is visible. */

@@ -27,7 +27,7 @@ interface Indexed {
 type WordRow = [title: string, description: string, fullText: string, other: string, keys: string];
 
 /** `json` is a list of `IndexRow`. Counts change in the transaction that changes the revision, so a repeat adds nothing. */
-export function applyRows(connection: Connection, json: string): void {
+export function applyRows(connection: Connection, json: string, again: boolean): void {
   const counts = new CountChanges();
   const replaced: number[] = [];
   const wordRows = new Map<number, WordRow>();
@@ -36,7 +36,7 @@ export function applyRows(connection: Connection, json: string): void {
   );
   for (const [id, revision, content] of JSON.parse(json) as IndexRow[]) {
     const old = find.get(id);
-    if (revision <= (old?.revision ?? 0)) continue;
+    if (revision + Number(again) <= (old?.revision ?? 0)) continue;
     const n = old?.n ?? (newRowNumber(connection, id) as number);
     if (old?.revision) connection.statement('INSERT INTO replaced (n) VALUES (?)').run(n);
     if (old?.community) {

@@ -1,5 +1,5 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { type Blobs, pages } from '../backends/ports.js';
+import { type Blobs, pages } from './ports.js';
 
 /** Stores records as gzipped JSON Lines. */
 export function putRecords(blobs: Blobs, name: string, records: unknown[]): Promise<void> {

@@ -1,7 +1,7 @@
-import type { Backends } from '../backends/ports.js';
-import { Table } from '../backends/table.js';
-import type { Association, Entity } from '../model/document.js';
-import { deleteFolder, getRecords } from './records.js';
+import type { Backends } from '../../backends/ports.js';
+import { deleteFolder, getRecords } from '../../backends/records.js';
+import { Table } from '../../backends/table.js';
+import type { Association, Entity } from '../../model/document.js';
 
 interface Counted {
   communityId: string;
@@ -51,10 +51,11 @@ export async function publishFeatures(backends: Backends, run: string, partition
   if (outdated) await deleteFolder(backends.blobs, featureBlob(outdated, ''));
 }
 
-/** The features of the last recount, a partition at a time. */
-export async function* currentFeatures(backends: Backends): AsyncGenerator<Feature[]> {
+/** The features of the last recount, as a function for each partition that reads it. */
+export async function featurePartitions(backends: Backends): Promise<(() => Promise<Feature[]>)[]> {
   const { run = '', partitions = 0 } = (await featureSets(backends).get(CURRENT)) ?? {};
-  for (let partition = 0; partition < partitions; partition++) {
-    yield (await getRecords<Feature>(backends.blobs, featureBlob(run, partition))) ?? [];
-  }
+  return Array.from(
+    { length: partitions },
+    (_, partition) => async () => (await getRecords<Feature>(backends.blobs, featureBlob(run, partition))) ?? [],
+  );
 }

@@ -1,0 +1,144 @@
+import { z } from 'zod';
+import type { Json } from '../../model/document.js';
+import { InvalidInput } from '../../model/errors.js';
+import { fields, flag, listOf, numeric, parseInput, pattern, text } from '../../model/schema.js';
+import { parseRhino } from '../../pipeline/script/rhino.js';
+
+const LEVELS = ['TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL', 'OFF'] as const;
+export const rankOf = (level = ''): number => (LEVELS as readonly string[]).indexOf(level);
+const level = text.transform((name) => name.toUpperCase()).pipe(z.enum(LEVELS));
+const json = z.custom<Json>();
+
+const stage = fields({
+  name: text.pipe(z.string().regex(/^\w+$/, 'must be letters, digits and underscores')).default('no_name'),
+  enabled: flag.default(true),
+  entry_point: text
+    .refine(
+      (name) => name.endsWith('JsScriptEngineService'),
+      'must be JsScriptEngineService, since Java classes cannot be run',
+    )
+    .optional(),
+  dependencies: listOf(text).default([]),
+  library_names_or_ids: listOf(text).default([]),
+  grouping_fields: listOf(text).default([]),
+  config: fields({
+    script: text.default(''),
+    imports: listOf(text).default([]),
+    config: json.default({}),
+    exit_on_error: flag.default(false),
+  }).prefault({}),
+  technology_override: fields({
+    use_combiner: flag.default(false),
+    requested_batch_size: numeric(z.number().int().min(1).max(10_000)).optional(),
+    num_reducers: numeric(z.number().int().min(1)).optional(),
+  }).prefault({}),
+});
+
+const xmlParser = fields({
+  file_pattern: pattern({ whole: true }).prefault('.*\\.xml'),
+  root_fields: listOf(text).default([]),
+  ignore_fields: listOf(text).default([]),
+  attribute_prefix: text.optional(),
+  preserve_case: flag.default(true),
+  primary_key_prefix: text.default(''),
+  primary_key_field: text.optional(),
+  set_id_from_content: flag.default(false),
+  id_field: text.default('_id'),
+  xml_text_field: text.optional(),
+});
+
+const input = fields({
+  enabled: flag.default(true),
+  data_service: text
+    .pipe(z.enum(['batch', 'storage_service', 'search_index_service', 'document_service', 'document_service.v1']))
+    .default('batch'),
+  resource_name_or_id: text.default(''),
+  config: fields({
+    time_min: text.optional(),
+    time_max: text.optional(),
+    test_record_limit_request: numeric(z.number().int().min(0)).default(0),
+  }).prefault({}),
+  filter: fields({
+    technology_override: fields({ parsers: listOf(fields({ xml: xmlParser })).default([]) }).prefault({}),
+  }).prefault({}),
+});
+
+/** Without `enrich_pipeline`, it is a map of names to stages. */
+const stages = z.preprocess((config) => {
+  const { enrich_pipeline, ...named } = (config ?? {}) as Record<string, object>;
+  return enrich_pipeline ?? Object.entries(named).map(([name, one]) => ({ name, ...one }));
+}, z.array(stage));
+
+const job = fields({
+  name: text.pipe(z.string().regex(/^\w+$/, 'must be letters, digits and underscores')),
+  enabled: flag.default(true),
+  analytic_type: text.refine((type) => type === 'batch', 'must be batch').optional(),
+  analytic_technology_name_or_id: text
+    .refine((name) => name.includes('BatchEnrichmentService'), 'must be BatchEnrichmentService')
+    .optional(),
+  dependencies: listOf(text).default([]),
+  inputs: listOf(input).prefault([{}]),
+  config: stages.default([]),
+  output: fields({ preserve_existing_data: flag.default(true), is_transient: flag.default(false) }).prefault({}),
+});
+
+export const bucketSchema = fields(
+  {
+    full_name: text.pipe(z.string().regex(/^(\/[\w.-]{1,100}){1,10}$/, 'must be a path, such as /demo/counts')),
+    external_emit_paths: listOf(text).default([]),
+    management_schema: fields({
+      logging_schema: fields({
+        log_level: level.default('WARN'),
+        log_level_overrides: z.record(z.string(), level).default({}),
+      }).prefault({}),
+    }).prefault({}),
+    master_enrichment_type: text.refine((type) => /^(batch|none)$/.test(type), 'must be batch').optional(),
+    batch_enrichment_configs: listOf(stage).optional(),
+    analytic_thread: fields({ jobs: listOf(job).default([]) }).prefault({}),
+  },
+  (name) => (name === 'allowed_external_paths' ? 'external_emit_paths' : undefined),
+);
+
+export type Stage = z.output<typeof stage>;
+export type XmlParser = z.output<typeof xmlParser>;
+export type BucketInput = z.output<typeof input>;
+export type BucketJob = z.output<typeof job>;
+/** `jobs` are those that are enabled, each after those that it depends on, with only their enabled stages and inputs. */
+export type BucketDefinition = z.output<typeof bucketSchema> & { jobs: BucketJob[] };
+
+export function parseBucket(written: Json): BucketDefinition {
+  const { value } = parseInput(bucketSchema, written);
+  const short = value.batch_enrichment_configs && {
+    ...job.parse({ name: 'batch_enrichment' }),
+    config: value.batch_enrichment_configs,
+  };
+  const waiting = [...(short ? [short] : []), ...value.analytic_thread.jobs].filter(({ enabled }) => enabled);
+  const jobs: BucketJob[] = [];
+  while (waiting.length > 0) {
+    const at = waiting.findIndex(({ dependencies }) =>
+      dependencies.every((name) => jobs.some((done) => done.name === name)),
+    );
+    const [next] = at < 0 ? [] : waiting.splice(at, 1);
+    if (!next)
+      throw new InvalidInput(`the job ${waiting[0]?.name} depends on one that is missing, disabled, or waits for it`);
+    if (jobs.some(({ name }) => name === next.name)) throw new InvalidInput(`two jobs are named ${next.name}`);
+    jobs.push({ ...next, inputs: next.inputs.filter(({ enabled }) => enabled), config: checkedStages(next) });
+  }
+  return { ...value, jobs };
+}
+
+function checkedStages({ name, config }: BucketJob): Stage[] {
+  const enabled = config.filter((one) => one.enabled);
+  const [grouping, second] = enabled.filter(({ grouping_fields }) => grouping_fields.length > 0);
+  if (second) throw new InvalidInput(`${name}.${second.name}: only one stage may have grouping_fields`);
+  for (const one of enabled) {
+    if (one.dependencies.some((other) => !['$previous', '', grouping?.name].includes(other)))
+      throw new InvalidInput(`${name}.${one.name}: dependencies may name only $previous or the grouping stage`);
+    try {
+      parseRhino(one.config.script, { hasJava: true });
+    } catch (error) {
+      throw new InvalidInput(`${name}.${one.name}: ${error}`);
+    }
+  }
+  return enabled;
+}

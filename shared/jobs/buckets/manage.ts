@@ -1,0 +1,109 @@
+import type { Caller } from '../../access/caller.js';
+import { demand, mayEditBucket, mayPublish } from '../../access/permissions.js';
+import type { Backends } from '../../backends/ports.js';
+import { deleteFolder, getRecords } from '../../backends/records.js';
+import type { Json } from '../../model/document.js';
+import { Conflict, InvalidInput, NotFound, TooLarge } from '../../model/errors.js';
+import { randomId } from '../../model/ids.js';
+import { LIMITS } from '../../model/limits.js';
+import { describeJobRun } from '../engine/runs.js';
+import { cancelJob } from '../engine/steps.js';
+import { addToInbox, type Bucket, bucketId, bucketTable, continueBucket, inboxOf } from './bucket.js';
+import { parseBucket } from './definition.js';
+
+export async function readableBucket(backends: Backends, caller: Caller, name: string): Promise<Bucket> {
+  const bucket = await bucketTable(backends).get(bucketId(name.startsWith('/') ? name : `/${name}`));
+  if (bucket && caller.is('member', bucket.communityId)) return bucket;
+  throw new NotFound(`no bucket is named ${JSON.stringify(name.slice(0, 200))}`);
+}
+
+export async function editableBucket(backends: Backends, caller: Caller, name: string): Promise<Bucket> {
+  const bucket = await readableBucket(backends, caller, name);
+  demand(mayEditBucket(caller, bucket), 'change this bucket');
+  return bucket;
+}
+
+/** Whoever saves it becomes its owner, with whose rights it runs. */
+export async function saveBucket(
+  backends: Backends,
+  caller: Caller,
+  communityId: string,
+  definition: Json,
+): Promise<Bucket> {
+  demand(mayPublish(caller, communityId), 'add a bucket to this community');
+  if (JSON.stringify(definition).length > LIMITS.definitionBytes / 4)
+    throw new InvalidInput(
+      `the bucket is over the limit of ${LIMITS.definitionBytes / 4} characters: put long scripts in imports`,
+    );
+  const { full_name } = parseBucket(definition);
+  const _id = bucketId(full_name);
+  return bucketTable(backends).update(_id, (old) => {
+    if (old && !(mayEditBucket(caller, old) && old.communityId === communityId))
+      throw new Conflict('full_name: another bucket has it');
+    if (old?.running) throw new Conflict('the bucket is running');
+    return { _id, full_name, communityId, outputs: {}, log: [], ...old, ownerId: caller.id, definition };
+  });
+}
+
+/** `write` fills the blob, and gives its size. */
+export function feedBucket(
+  backends: Backends,
+  bucket: Bucket,
+  name: string,
+  write: (blob: string) => Promise<number>,
+): Promise<void> {
+  return addToInbox(backends, bucket, name, async (blob) => {
+    if ((await write(blob)) <= LIMITS.inboxBytes) return;
+    await backends.blobs.delete([blob]);
+    throw new TooLarge(`${name} is over the limit of ${LIMITS.inboxBytes} bytes for one file: split it`);
+  });
+}
+
+export async function cancelBucket(backends: Backends, { _id, running }: Bucket): Promise<void> {
+  if (!running) return;
+  await cancelJob(backends, running.run);
+  // Between two jobs there is no run to cancel.
+  await bucketTable(backends).change(_id, (bucket) => ({ ...bucket, running: undefined }));
+}
+
+export async function runBucket(backends: Backends, { _id }: Bucket): Promise<void> {
+  const bucket = await bucketTable(backends).change(_id, (old) => {
+    const jobs = parseBucket(old.definition).jobs.map(({ name }) => name);
+    if (old.running || jobs.length === 0)
+      throw new Conflict(old.running ? 'the bucket is running' : 'the bucket has no jobs');
+    return { ...old, running: { started: Date.now(), jobs, run: randomId() } };
+  });
+  if (bucket) await continueBucket(backends, bucket);
+}
+
+export async function removeBucket(backends: Backends, bucket: Bucket): Promise<void> {
+  if (bucket.running) throw new Conflict('the bucket is running: cancel it first');
+  await bucketTable(backends).delete(bucket._id);
+  await inboxOf(backends, bucket).clear();
+  await deleteFolder(backends.blobs, `buckets/${bucket._id}/`);
+}
+
+export async function bucketView(backends: Backends, bucket: Bucket): Promise<object> {
+  const { outputs: _, running, ...rest } = bucket;
+  const run = running && (await describeJobRun(backends, running.run).catch(() => undefined));
+  const inbox = (await inboxOf(backends, bucket).first(100)).map(({ value }) => value.name);
+  return {
+    ...rest,
+    inbox,
+    running: running && { jobs: running.jobs, progress: run?.progress ?? 0, counts: run?.counts },
+  };
+}
+
+/** One part of what its jobs have output, counted from 0. */
+export async function readOutput(
+  backends: Backends,
+  { outputs }: Bucket,
+  part: number,
+): Promise<{ records: Json[]; next?: number }> {
+  const parts = Object.values(outputs).flatMap((output) => (output.isTransient ? [] : output.parts));
+  const blob = parts[part]?.blob;
+  return {
+    records: (blob && (await getRecords<Json>(backends.blobs, blob))) || [],
+    next: part + 1 < parts.length ? part + 1 : undefined,
+  };
+}

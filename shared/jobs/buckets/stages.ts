@@ -1,0 +1,171 @@
+import { mayReadShare } from '../../access/permissions.js';
+import { shareTable, shareText } from '../../access/shares.js';
+import { Budget } from '../../harvest/readers/archives/budget.js';
+import { readWhole } from '../../harvest/readers/archives/spool.js';
+import { openZip } from '../../harvest/readers/archives/zip.js';
+import { isoSeconds } from '../../model/dates.js';
+import type { Json, JsonObject } from '../../model/document.js';
+import { InvalidInput } from '../../model/errors.js';
+import { LIMITS } from '../../model/limits.js';
+import type { Output } from '../engine/kind.js';
+import { ScriptThrew } from '../script.js';
+import type { LogEntry } from './bucket.js';
+import type { BucketContext } from './context.js';
+import { rankOf, type Stage } from './definition.js';
+import { loadStage, type StageSetting } from './stage-script.js';
+
+const LINES_A_STEP = 200;
+
+/** A record on its way: a `BatchRecord` as JSON, and the key that it was emitted with. */
+export type Passing = { record: string; key?: Json };
+
+/** What a run's steps write, for its finish to put away. */
+export type Written = { output: JsonObject } | { external: string; json: JsonObject } | { log: LogEntry };
+
+/** Runs one stage on one batch, and gives what it emitted. */
+export type RunStage = (records: Passing[], key?: Json) => Passing[];
+
+export class Stages {
+  #lines = 0;
+
+  /** `output` is that of the step in hand. */
+  constructor(
+    private readonly context: BucketContext,
+    private readonly output: () => Output,
+  ) {}
+
+  log(
+    level: string,
+    subsystem: string,
+    command: string,
+    message: string,
+    success = !/WARN|ERROR|FATAL/.test(level),
+  ): void {
+    const { log_level, log_level_overrides } = this.context.definition.management_schema.logging_schema;
+    const least = Object.hasOwn(log_level_overrides, subsystem) ? log_level_overrides[subsystem] : log_level;
+    if (rankOf(level) < rankOf(least) || ++this.#lines > LINES_A_STEP) return;
+    const [shortSubsystem = '', shortCommand = ''] = [subsystem, command].map((name) => name.slice(0, 100));
+    this.#write({
+      log: {
+        date: isoSeconds(Date.now()),
+        level,
+        success,
+        subsystem: shortSubsystem,
+        command: shortCommand,
+        message: message.slice(0, 500),
+      },
+    });
+  }
+
+  async load(stage: Stage, previous: StageSetting['previous'], next: StageSetting['next']): Promise<RunStage> {
+    const {
+      name,
+      entry_point,
+      config: { script, config, exit_on_error },
+    } = stage;
+    if (!entry_point) return (records) => records;
+    const { bucket, job } = this.context;
+    const groupingFields = job.config.flatMap(({ grouping_fields }) => grouping_fields).filter((path) => path !== '?');
+    let emitted: Passing[] = [];
+    const handle = await loadStage(
+      {
+        name,
+        script,
+        imports: await this.#importsOf(stage),
+        config,
+        bucket: bucket.full_name,
+        previous,
+        next,
+        groupingFields,
+      },
+      {
+        emit: (json, key) => void emitted.push({ record: JSON.stringify({ json }), key }),
+        externalEmit: (external, json) => this.#refusal(external) ?? this.#write({ external, json }),
+        log: ({ level, subsystem, command, message, success }) => this.log(level, subsystem, command, message, success),
+      },
+    ).catch((error) => {
+      throw error instanceof InvalidInput
+        ? new InvalidInput(`the stage ${name} does not load: ${error.message}`)
+        : error;
+    });
+    this.log('INFO', 'BatchEnrichmentJob', `${name}.onStageInitialize`, `Initialized the stage ${name}`);
+
+    let hasFailed = false;
+    return (records, key) => {
+      emitted = [];
+      try {
+        handle(
+          records.map(({ record }) => record),
+          key === undefined ? records.length : null,
+          key ?? null,
+        );
+      } catch (error) {
+        if (!(error instanceof ScriptThrew) || exit_on_error)
+          throw error instanceof InvalidInput ? new InvalidInput(`${name}: ${error.message}`) : error;
+        this.log(
+          hasFailed ? 'DEBUG' : 'ERROR',
+          `JsScriptEngineService.${name}`,
+          `${name}.onObject`,
+          error.message,
+          false,
+        );
+        this.output().count('errors');
+        hasFailed = true;
+      }
+      this.log(
+        'TRACE',
+        `BatchEnrichmentJob.${name}`,
+        `${name}.onObjectBatch`,
+        `${records.length} in, ${emitted.length} out`,
+      );
+      return emitted;
+    };
+  }
+
+  #write(written: Written): undefined {
+    this.output().write(written as unknown as Json);
+  }
+
+  #refusal(name: string): string | undefined {
+    const { definition, writable } = this.context;
+    const glob = (path: string): RegExp =>
+      new RegExp(
+        `^${path
+          .split(/(\*+)/)
+          .map((part) => (part === '*' ? '[^/]*' : part.startsWith('*') ? '.*' : part.replace(/\W/g, '\\$&')))
+          .join('')}$`,
+      );
+    if (!writable.some((bucket) => bucket.full_name === name))
+      return `there is no bucket ${name} that the owner may write to`;
+    return definition.external_emit_paths.some((path) => path.split('*').length < 12 && glob(path).test(name))
+      ? undefined
+      : `${name} is not among external_emit_paths`;
+  }
+
+  /** Each is the title of one of the stage's library shares, or a file in one that is a zip. */
+  async #importsOf({ library_names_or_ids: libraries, config }: Stage): Promise<[string, string][]> {
+    const { backends, owner } = this.context;
+    if (config.imports.length === 0) return [];
+    const found = new Map<string, () => Promise<string>>();
+    for (const share of await shareTable(backends).values()) {
+      if (
+        !libraries.some((name) => name === share._id || name === share.title) ||
+        !mayReadShare(owner, share) ||
+        share.size > LIMITS.jsonShareBytes
+      )
+        continue;
+      const bytes = Buffer.from((await backends.blobs.get(share.blob)) ?? []);
+      const files =
+        bytes.toString('latin1', 0, 2) === 'PK' ? (await openZip(bytes, new Budget(bytes.length))).files : [];
+      found.set(share.title, () => shareText(backends, share));
+      for (const file of files) found.set(file.name, async () => (await readWhole(file.open())).toString());
+    }
+    return Promise.all(
+      config.imports.map(async (name): Promise<[string, string]> => {
+        const read = found.get(name) ?? found.get(name.replace(/^\//, ''));
+        if (!read) throw new InvalidInput(`the import ${name} is in none of the stage's libraries`);
+        return [name, await read()];
+      }),
+    );
+  }
+}

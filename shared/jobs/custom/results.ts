@@ -1,0 +1,74 @@
+import { type CustomJob, resultsOf, unwrapped } from '../../access/jobs.js';
+import type { Blobs } from '../../backends/ports.js';
+import type { Json, JsonObject } from '../../model/document.js';
+import { Conflict, InvalidInput } from '../../model/errors.js';
+import { isObject } from '../../model/objects.js';
+import { csvCell } from '../../query/formats/tables.js';
+import { compileFilter, compileProjection, filterInTime, sorted } from '../filter.js';
+import { parseLoosely } from '../selection.js';
+
+const PAGE_CHARS = 4_000_000;
+
+export interface ResultQuery {
+  /** 0 is all that fit. */
+  limit?: number;
+  skip?: number;
+  cursor?: string;
+  /** These three are loose JSON. `fields` may lack its braces. */
+  find?: string;
+  sort?: string;
+  fields?: string;
+}
+
+/** A page of a job's records. `next` is the cursor for the rest. */
+export async function readResults(
+  blobs: Blobs,
+  job: CustomJob,
+  query: ResultQuery,
+): Promise<{ results: JsonObject[]; next?: string }> {
+  if (!job.lastCompletionTime) throw new Conflict('the job has not yet completed');
+  const { find = '', sort = '', fields = '', limit, cursor } = query;
+  const [set, place] = cursor?.split(':') ?? [String(job.lastCompletionTime), query.skip ?? 0];
+  if (set !== String(job.lastCompletionTime)) throw new Conflict('cursor: the job has run again since it was given');
+  const passes = compileFilter(parseLoosely(find, 'find'));
+  const project = compileProjection(parseLoosely(fields.trim().startsWith('{') ? fields : `{${fields}}`, 'fields'));
+  const order = parseLoosely(sort, 'sort');
+  if (!isObject(order)) throw new InvalidInput('sort: must be an object');
+
+  async function* matches(): AsyncGenerator<JsonObject[]> {
+    const held: JsonObject[][] = [];
+    for await (const some of resultsOf(blobs, job)) {
+      const found = filterInTime(
+        some.map(({ record }) => record),
+        passes,
+      );
+      if (sort) held.push(found);
+      else yield found;
+    }
+    yield sorted(held.flat(), order as JsonObject, (record) => record);
+  }
+  const results: JsonObject[] = [];
+  let [seen, chars] = [0, 0];
+  for await (const records of matches()) {
+    for (const record of records) {
+      if (seen++ < Number(place)) continue;
+      if (chars > PAGE_CHARS || (limit && results.length === limit)) return { results, next: `${set}:${seen - 1}` };
+      results.push(unwrapped(project(record)));
+      chars += JSON.stringify(results.at(-1)).length;
+    }
+  }
+  return { results };
+}
+
+/** With a column for each dotted path. */
+export function resultsAsCsv(records: JsonObject[]): string {
+  const cellsOf = (value: Json, path: string): [string, string | number][] =>
+    isObject(value)
+      ? Object.entries(value).flatMap(([name, member]) => cellsOf(member, path ? `${path}.${name}` : name))
+      : [[path, typeof value === 'string' || typeof value === 'number' ? value : JSON.stringify(value)]];
+  const rows = records.map((record) => new Map(cellsOf(record, '')));
+  const columns = [...new Set(rows.flatMap((row) => [...row.keys()]))];
+  return [columns, ...rows.map((row) => columns.map((column) => row.get(column)))]
+    .map((cells) => `${cells.map((cell) => csvCell(cell)).join()}\r\n`)
+    .join('');
+}

@@ -1,0 +1,66 @@
+import { activeCaller } from '../../access/caller.js';
+import { type CustomJob, jobTable } from '../../access/jobs.js';
+import { mayReadJob } from '../../access/permissions.js';
+import { Forbidden, InvalidInput, NotFound } from '../../model/errors.js';
+import type { JobKind } from '../engine/kind.js';
+import { parseSelection, shardsFor } from '../selection.js';
+import type { Engine, JobContext } from './context.js';
+import { type EngineName, engineOf, INPUTS } from './definition.js';
+import { publish } from './publish.js';
+import { recordEnd } from './schedule.js';
+
+const ENGINES: Record<EngineName, () => Promise<Engine>> = {
+  javascript: () => import('./map-reduce.js'),
+  postprocessor: () => import('./post-processor.js'),
+  summarizer: () => import('./summarizer.js'),
+  query: () => import('./saved-query.js'),
+};
+
+const selectionOf = (job: CustomJob): ReturnType<typeof parseSelection> =>
+  parseSelection(engineOf(job) === 'query' ? {} : job.query);
+
+export async function checkJob(job: CustomJob): Promise<void> {
+  const { file, query } = selectionOf(job);
+  const readsFiles = [INPUTS.FILESYSTEM, INPUTS.SHARE_ZIP].includes(job.inputCollection);
+  if (readsFiles && typeof file?.url !== 'string')
+    throw new InvalidInput('query.file.url: is required, to say which files');
+  if (query.qt && !job.inputCollection.startsWith('doc_'))
+    throw new InvalidInput('query.qt: a knowledge query can select only documents');
+  await (await ENGINES[engineOf(job)]()).check(job);
+}
+
+export const open: JobKind['open'] = async (backends, run) => {
+  const job = await jobTable(backends).get(String(run.params?.job));
+  if (!job) throw new NotFound('the job has been removed');
+  const submitter = await activeCaller(backends, job.submitterID);
+  if (!submitter || !mayReadJob(submitter, job))
+    throw new Forbidden("the job's submitter can no longer read all its communities");
+  const selection = selectionOf(job);
+  const { communityIds } = job;
+  const context: JobContext = {
+    backends,
+    run,
+    job,
+    submitter,
+    communityIds,
+    selection,
+    limit: job.debugLimit ?? selection.$limit,
+  };
+  const work = await (await ENGINES[engineOf(job)]()).open(context);
+
+  return {
+    ...work,
+    plan: async () =>
+      context.limit > 0 || engineOf(job) === 'query' ? 1 : (selection.$splits ?? shardsFor(backends, communityIds)),
+    async finish(made) {
+      if (job.jobidS !== run._id) return;
+      await backends.index.refresh();
+      const { results, added, total } = await publish(context, made, work.conclude);
+      const summary = `Completed in ${((Date.now() - run.started) / 1000).toFixed(1)} s: ${made.counts.read ?? 0} read, ${added} new records, ${total} in all`;
+      await recordEnd(backends, job._id, run._id, [summary, ...made.log].join('\n'), results);
+    },
+  };
+};
+
+export const abandon: JobKind['abandon'] = (backends, { _id, params }, reason) =>
+  recordEnd(backends, String(params?.job), _id, reason);

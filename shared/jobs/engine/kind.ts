@@ -1,0 +1,54 @@
+import type { Backends, Shard } from '../../backends/ports.js';
+import type { Json } from '../../model/document.js';
+import type { JobRun } from './runs.js';
+
+/** Numbers that add up across shards and partitions, such as how many documents were read. */
+export type Counts = Record<string, number>;
+
+export interface Output {
+  /** Adds to what `finish` is given. */
+  write(record: Json): void;
+  count(name: string, by?: number): void;
+  log(line: string): void;
+}
+
+export interface MapOutput<Value> extends Output {
+  /** Sends a value to the partition that reduces its key. */
+  emit(key: string, value: Value): void;
+}
+
+/** What the steps of a run have made. */
+export interface Made {
+  records(): AsyncGenerator<Json[]>;
+  counts: Counts;
+  log: string[];
+}
+
+/**
+ * What one run does in each step: plan, map over shards, group by key, reduce, finish. Any step may run twice, and only
+ * one of its outputs is kept. A `WindrowError` fails the run at once; on AWS, other errors are tried again.
+ */
+export interface Work<Value = Json> {
+  /** How many shards to read, and into how many partitions to group. */
+  plan(): Promise<number>;
+  /** Maps a shard from the cursor `after` on. It yields a cursor whenever all before it has been output. */
+  map(shard: Shard, after: string | undefined, output: MapOutput<Value>): AsyncIterable<string>;
+  /** Stands for some of a key's values by fewer. */
+  combine?(key: string, values: Value[], output: MapOutput<Value>): Value[];
+  /** Gets a partition's keys in order. */
+  reduce?(groups: [string, Value[]][], output: Output, partition: number): Promise<void>;
+  /** Makes the result visible. */
+  finish?(made: Made): Promise<void>;
+}
+
+/** One kind of job. */
+export interface JobKind {
+  open(backends: Backends, run: JobRun): Promise<Work<unknown>>;
+  /** Told when a run fails or is cancelled. */
+  abandon?(backends: Backends, run: JobRun, reason: string): Promise<void>;
+}
+
+export function addCounts(total: Counts, part: Counts): Counts {
+  for (const [name, count] of Object.entries(part)) total[name] = (total[name] ?? 0) + count;
+  return total;
+}

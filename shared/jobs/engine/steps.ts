@@ -1,0 +1,201 @@
+import { setImmediate as breathe } from 'node:timers/promises';
+import pMap from 'p-map';
+import { type Backends, isLate, type Turn } from '../../backends/ports.js';
+import { deleteFolder, getRecords } from '../../backends/records.js';
+import type { Table } from '../../backends/table.js';
+import type { Json } from '../../model/document.js';
+import { messageOf, Unavailable, WindrowError } from '../../model/errors.js';
+import { compareText } from '../../model/words.js';
+import { BLOBS_AT_ONCE, Held, LOG_LINES } from './held.js';
+import { addCounts, type JobKind, type Work } from './kind.js';
+import { type JobName, type JobRun, jobRuns, type StepProgress, stepProgress } from './runs.js';
+
+// Each step is a function of the run's id and a number. All else is in the catalog and the blobs, so a workflow's
+// state stays a few bytes long, and any step can be repeated.
+
+const KINDS: Record<JobName, () => Promise<JobKind>> = {
+  recount: () => import('../maintenance/recount.js'),
+  reindex: () => import('../maintenance/reindex.js'),
+  verify: () => import('../maintenance/verify.js'),
+  delete: () => import('../maintenance/delete.js'),
+  custom: () => import('../custom/run.js'),
+  bucket: () => import('../buckets/run.js'),
+  queue: () => import('../queues.js'),
+};
+
+/** Keeps a workflow within the 25,000 events that its history may hold. */
+const MOST_SHARDS = 128;
+const [CHECK_MILLIS, SAVE_MILLIS] = [1000, 20_000];
+
+const unstarted = (): StepProgress => ({ isDone: false, emitted: [], written: [], counts: {}, log: [] });
+
+export class JobSteps {
+  readonly #progress: Table<StepProgress>;
+  readonly #scratch: string;
+
+  private constructor(
+    private readonly backends: Backends,
+    private readonly run: JobRun,
+  ) {
+    this.#progress = stepProgress(backends, run._id);
+    this.#scratch = `scratch/${run._id}/`;
+  }
+
+  /** Nothing if the run has ended. */
+  static async of(backends: Backends, id: string): Promise<JobSteps | undefined> {
+    const run = await jobRuns(backends).get(id);
+    return run?.state === 'running' ? new JobSteps(backends, run) : undefined;
+  }
+
+  /** Gives the number of shards. */
+  async plan(): Promise<number> {
+    await this.#step(async (work) => {
+      const shards = this.run.shards ?? Math.max(1, Math.min(MOST_SHARDS, await work.plan()));
+      this.run.shards = (await jobRuns(this.backends).change(this.run._id, (run) => ({ shards, ...run })))?.shards;
+    });
+    return this.run.shards ?? 0;
+  }
+
+  /** Gives whether the shard is done. If not, call it again. */
+  async map(index: number, turn: Turn = {}): Promise<boolean> {
+    const key = `map.${index}`;
+    const isDone = await this.#step(async (work) => {
+      const item = await this.#progress.item(key);
+      const progress = item?.value ?? unstarted();
+      if (progress.isDone) return true;
+      let [etag, held, savedAt, checkedAt] = [item?.etag, new Held(work, progress), Date.now(), Date.now()];
+      /** False if another worker has saved since. */
+      const save = async (): Promise<boolean> => {
+        await held.save(this.backends.blobs, this.#scratch, this.run.shards ?? 1);
+        etag = await this.#progress.put(key, progress, etag ?? null);
+        [held, savedAt] = [new Held(work, progress), Date.now()];
+        return etag !== undefined;
+      };
+      const output = {
+        emit: (name: string, value: unknown) => held.emit(name, value),
+        write: (record: Json) => held.write(record),
+        count: (name: string, by?: number) => held.count(name, by),
+        log: (line: string) => held.log(line),
+      };
+
+      for await (const after of work.map({ index, of: this.run.shards ?? 1 }, progress.after, output)) {
+        progress.after = after;
+        if (Date.now() - checkedAt > CHECK_MILLIS) {
+          // Embedded, nothing above lets a timer or a harvest in.
+          await breathe();
+          if (!(await this.#isRunning())) return true;
+          checkedAt = Date.now();
+        }
+        const isOver = isLate(turn);
+        if ((isOver || held.isFull || Date.now() - savedAt > SAVE_MILLIS) && (!(await save()) || isOver)) return false;
+      }
+      progress.isDone = true;
+      return save();
+    });
+    return isDone ?? true;
+  }
+
+  async reduce(partition: number): Promise<void> {
+    await this.#step(async (work) => {
+      if (await this.#progress.get(`reduce.${partition}`)) return;
+      const groups = new Map<string, unknown[]>();
+      const gather = async (name: string): Promise<void> => {
+        for (const [key, values] of (await getRecords<[string, unknown[]]>(
+          this.backends.blobs,
+          `${name}.${partition}`,
+        )) ?? []) {
+          const known = groups.get(key);
+          if (known) for (const value of values) known.push(value);
+          else groups.set(key, values);
+        }
+      };
+      await pMap(
+        (await this.#progress.values()).flatMap(({ emitted }) => emitted),
+        gather,
+        { concurrency: BLOBS_AT_ONCE },
+      );
+      const progress = { ...unstarted(), isDone: true };
+      const held = new Held(work, progress);
+      await work.reduce?.(
+        [...groups].sort(([a], [b]) => compareText(a, b)),
+        held,
+        partition,
+      );
+      await held.save(this.backends.blobs, this.#scratch, 1);
+      await this.#progress.put(`reduce.${partition}`, progress, null);
+    });
+  }
+
+  async finish(): Promise<void> {
+    await this.#step(async (work) => {
+      const { blobs } = this.backends;
+      const steps = await this.#progress.values();
+      const counts = steps.reduce((total, step) => addCounts(total, step.counts), {});
+      const log = steps.flatMap((step) => step.log).slice(0, LOG_LINES);
+      async function* records(): AsyncGenerator<Json[]> {
+        for (const name of steps.flatMap(({ written }) => written)) {
+          const some = await getRecords<Json>(blobs, name);
+          if (!some) throw new Unavailable(`the run's output ${name} has gone`);
+          yield some;
+        }
+      }
+      await work.finish?.({ records, counts, log });
+      await this.#end({ state: 'succeeded', counts, log });
+    });
+  }
+
+  async fail(reason: string, state: 'failed' | 'cancelled' = 'failed'): Promise<void> {
+    const error = reason.slice(0, 2000);
+    await (await KINDS[this.run.kind]()).abandon?.(this.backends, this.run, error);
+    await this.#end({ state, error });
+  }
+
+  /** Gives nothing if the run has ended, or this step ends it. */
+  async #step<T>(perform: (work: Work<unknown>) => Promise<T>): Promise<T | undefined> {
+    if (!(await this.#isRunning())) return undefined;
+    try {
+      const result = await perform(await (await KINDS[this.run.kind]()).open(this.backends, this.run));
+      // It may have been cancelled, and cleared, while this step was writing.
+      if (!(await this.#isRunning())) await this.#clear();
+      return result;
+    } catch (error) {
+      if (!(error instanceof WindrowError) || error instanceof Unavailable) throw error;
+      return void (await this.fail(error.message));
+    }
+  }
+
+  async #isRunning(): Promise<boolean> {
+    return (await jobRuns(this.backends).get(this.run._id))?.state === 'running';
+  }
+
+  async #end(ending: Partial<JobRun>): Promise<void> {
+    await jobRuns(this.backends).change(this.run._id, (run) =>
+      run.state === 'running' ? { ...run, ...ending, finished: Date.now() } : run,
+    );
+    await this.#clear();
+  }
+
+  async #clear(): Promise<void> {
+    await this.#progress.clear();
+    await deleteFolder(this.backends.blobs, this.#scratch);
+  }
+}
+
+/** All the steps of a run, in this thread. After a death it goes on where it was. */
+export async function performJob(backends: Backends, id: string): Promise<void> {
+  const steps = await JobSteps.of(backends, id);
+  if (!steps) return;
+  try {
+    const shards = await steps.plan();
+    for (let shard = 0; shard < shards; shard++) while (!(await steps.map(shard)));
+    for (let partition = 0; partition < shards; partition++) await steps.reduce(partition);
+    await steps.finish();
+  } catch (error) {
+    await steps.fail(messageOf(error));
+  }
+}
+
+/** What it has already changed stays changed. */
+export async function cancelJob(backends: Backends, id: string): Promise<void> {
+  await (await JobSteps.of(backends, id))?.fail('it was cancelled', 'cancelled');
+}

@@ -1,0 +1,34 @@
+import { Directory } from '../../access/directory.js';
+import type { Backends } from '../../backends/ports.js';
+import { DAY } from '../../model/dates.js';
+import { messageOf } from '../../model/errors.js';
+import { runQuery } from '../../query/query.js';
+import { queryTimesByDay } from '../../query/timings.js';
+
+const [SLOWER_MILLIS, SLOW_MILLIS] = [2000, 5000];
+
+/** Searches every community for one of the canary's terms. Gives what is wrong, if anything. */
+export async function checkCanary(backends: Backends): Promise<string[]> {
+  const { terms = [], leastFound = 1 } = backends.installation.canary ?? {};
+  const ftext = terms[Math.floor(Math.random() * terms.length)];
+  if (ftext === undefined) return [];
+  try {
+    const communityIds = (await new Directory(backends.catalog).communities.values()).map(({ _id }) => _id);
+    const { found } = (await runQuery(backends, communityIds, { qt: [{ ftext }] })).stats;
+    return found >= leastFound
+      ? []
+      : [`the canary found ${found} documents for ${JSON.stringify(ftext)}, and wants ${leastFound}`];
+  } catch (error) {
+    return [`the canary's query for ${JSON.stringify(ftext)} failed: ${messageOf(error)}`];
+  }
+}
+
+export async function checkQueryTimes(backends: Backends, now = Date.now()): Promise<string[]> {
+  const dayOf = (time: number): string => new Date(time).toISOString().slice(0, 10);
+  const days = await queryTimesByDay(backends, now);
+  const today = days.find(({ day }) => day === dayOf(now));
+  const week = days.filter(({ day }) => day >= dayOf(now - 7 * DAY) && day < dayOf(now));
+  const usual = week.reduce((sum, { meanMillis }) => sum + meanMillis, 0) / week.length;
+  const isSlow = today && (today.meanMillis > SLOW_MILLIS || today.meanMillis >= usual + SLOWER_MILLIS);
+  return isSlow ? [`queries have taken ${today.meanMillis} ms on average today`] : [];
+}

@@ -1,0 +1,41 @@
+import type { Entry } from '../../backends/ports.js';
+import { removeEntities } from '../../pipeline/values/remove-entities.js';
+import type { JobKind } from '../engine/kind.js';
+import { limited } from '../paging.js';
+import { carriedOver, type Rewrite, rewrite } from '../rewrite.js';
+import { selectedEntries } from '../selection.js';
+import { scopeOf } from './everything.js';
+
+/** Deletes the selected documents or, from each of them, an `entity` or the associations of a `verb` category. */
+export const open: JobKind['open'] = async (backends, run) => {
+  const scope = await scopeOf(backends, run);
+  const { entity, verb, dryRun } = run.params ?? {};
+
+  function changeOf({ document: old, unindexed }: Entry): Rewrite | undefined {
+    if (!old || !(entity || verb)) return {};
+    const document = { ...old, associations: old.associations?.filter(({ verb_category }) => verb_category !== verb) };
+    if (entity) removeEntities(document, new Set([String(entity)]));
+    const isSame =
+      document.entities?.length === old.entities?.length && document.associations?.length === old.associations?.length;
+    return isSame ? undefined : { document, unindexed: carriedOver({ document: old, unindexed }, document) };
+  }
+
+  return {
+    plan: scope.plan,
+    async *map(shard, after, output) {
+      for await (const { items, cursor } of limited(
+        (from) => selectedEntries(scope, shard, from),
+        scope.selection.$limit,
+        after,
+      )) {
+        const changes = items.flatMap((entry): [Entry, Rewrite?][] => {
+          const change = entry.changedBy === run._id ? undefined : changeOf(entry);
+          return change || entry.changedBy === run._id ? [[entry, change]] : [];
+        });
+        output.count('documents', (dryRun ? changes : await rewrite(backends, run._id, changes)).length);
+        yield cursor;
+      }
+    },
+    finish: () => backends.index.refresh(),
+  };
+};

@@ -1,0 +1,56 @@
+import { listSources } from '../../access/sources.js';
+import type { Backends } from '../../backends/ports.js';
+import { Table } from '../../backends/table.js';
+import { Ledger } from '../../harvest/cycle/ledger.js';
+import { statusTable } from '../../harvest/cycle/status.js';
+import { queryTimesByDay } from '../../query/timings.js';
+
+type Standing = 'working' | 'failing';
+
+export interface SourcesReport {
+  new: string[];
+  fixed: string[];
+  failing: string[];
+  unapproved: string[];
+}
+
+/** How the sources stand, against how they stood when the report was last `kept`, as it is each week. */
+export async function sourcesReport(backends: Backends, isKept = false): Promise<SourcesReport> {
+  const snapshot = new Table<Standing>(backends.catalog, 'source-standings');
+  const report: SourcesReport = { new: [], fixed: [], failing: [], unapproved: [] };
+  for (const { _id, key, isPending } of await listSources(backends)) {
+    const before = await snapshot.get(_id);
+    const now: Standing = (await statusTable(backends).get(key))?.outcome === 'error' ? 'failing' : 'working';
+    if (!before) report.new.push(key);
+    if (now === 'failing') report.failing.push(key);
+    else if (before === 'failing') report.fixed.push(key);
+    if (now === 'working' && isPending) report.unapproved.push(key);
+    if (isKept) await snapshot.put(_id, now);
+  }
+  return report;
+}
+
+export type HarvestDay = { day: string } & Record<
+  'sources' | 'runs' | 'added' | 'updated' | 'deleted' | 'failures',
+  number
+>;
+
+/** By day, from the runs that each source keeps. */
+export async function harvestReport(backends: Backends): Promise<HarvestDay[]> {
+  const days = new Map<string, HarvestDay>();
+  for (const { key } of await listSources(backends)) {
+    const counted = new Set<string>();
+    for (const run of await new Ledger(backends.catalog, key).history.values()) {
+      const day = new Date(run.started).toISOString().slice(0, 10);
+      const total = days.get(day) ?? { day, sources: 0, runs: 0, added: 0, updated: 0, deleted: 0, failures: 0 };
+      days.set(day, total);
+      if (!counted.has(day)) total.sources++;
+      counted.add(day);
+      total.runs++;
+      for (const count of ['added', 'updated', 'deleted', 'failures'] as const) total[count] += run[count];
+    }
+  }
+  return [...days.values()].sort((a, b) => a.day.localeCompare(b.day));
+}
+
+export const REPORTS = { sources: sourcesReport, harvests: harvestReport, queries: queryTimesByDay };

@@ -1,0 +1,137 @@
+import { scryptSync } from 'node:crypto';
+import { openPasswords, sealPasswords } from '../../access/credentials.js';
+import { Directory, FIRST_ADMIN, type Person } from '../../access/directory.js';
+import { listSources, type Source } from '../../access/sources.js';
+import { streamBlob } from '../../backends/blob-stream.js';
+import { settingsTable } from '../../backends/catch-up.js';
+import { type Backends, type Entry, pages } from '../../backends/ports.js';
+import { INBOX_COMMUNITY, INBOX_KEY } from '../../harvest/inbox.js';
+import { Conflict, InvalidInput, WindrowError } from '../../model/errors.js';
+import { randomId } from '../../model/ids.js';
+
+// docs/maintenance.md describes the format.
+
+const FORMAT = 1;
+const ENTRIES_AT_ONCE = 500;
+/** Work under way, logins, and what belongs to one installation. */
+const LEFT_BEHIND = /^(settings|logins|login-attempts|tasks|job-runs|job-steps|job-schedule|query-times)(\/|$)/;
+const BLOB_FOLDERS = ['shares/', 'uploads/', 'results/', 'features/', 'buckets/'];
+
+export type Line =
+  | { windrow: number; id: string }
+  | { partition: string; key: string; value: unknown }
+  | { blob: string; size: number }
+  | { bytes: string }
+  | { entry: Entry }
+  | { end: true };
+
+function keyFrom(password: string | undefined, salt: string): () => Promise<Uint8Array> {
+  let key: Uint8Array | undefined;
+  return async () => {
+    if (!password)
+      throw new InvalidInput(
+        'some sources have credentials: set WINDROW_EXPORT_PASSWORD, with which they are encrypted in the export',
+      );
+    key ??= scryptSync(password, salt, 32);
+    return key;
+  };
+}
+
+async function resealed(
+  source: Source,
+  from: () => Promise<Uint8Array>,
+  to: () => Promise<Uint8Array>,
+): Promise<Source> {
+  return { ...source, definition: await sealPasswords(await openPasswords(source.definition, from), to) };
+}
+
+/** Everything that an installation holds, but not its index. It is not a snapshot, so pause harvests first. */
+export async function* exportAll(
+  { catalog, blobs, documents, secretKey }: Backends,
+  password?: string,
+): AsyncGenerator<Line> {
+  const id = randomId();
+  const exportKey = keyFrom(password, id);
+  yield { windrow: FORMAT, id };
+  for await (const items of pages((after) => catalog.scan(after))) {
+    for (const { partition, key, value } of items) {
+      if (!LEFT_BEHIND.test(partition))
+        yield {
+          partition,
+          key,
+          value: partition === 'sources' ? await resealed(value as Source, secretKey, exportKey) : value,
+        };
+    }
+  }
+  for (const folder of BLOB_FOLDERS) {
+    for await (const names of pages((after) => blobs.list(folder, after))) {
+      for (const blob of names) {
+        const size = (await blobs.size(blob)) ?? 0;
+        yield { blob, size };
+        for await (const bytes of streamBlob(blobs, blob, size)) yield { bytes: Buffer.from(bytes).toString('base64') };
+      }
+    }
+  }
+  for await (const entries of pages((after) => documents.scan(after))) for (const entry of entries) yield { entry };
+  yield { end: true };
+}
+
+/** Fills an empty installation, and gives how many documents it now has. One that was interrupted can be run again. */
+export async function importAll(backends: Backends, input: AsyncIterable<Line>, password?: string): Promise<number> {
+  const { catalog, blobs, documents, index, secretKey } = backends;
+  const lines = input[Symbol.asyncIterator]();
+  async function next(): Promise<Line> {
+    const { value, done } = await lines.next();
+    if (done) throw new WindrowError('the export is cut short, so only part of it has been imported');
+    return value;
+  }
+  const head = await next();
+  if (!('windrow' in head) || head.windrow !== FORMAT)
+    throw new InvalidInput(`this is not a Windrow export in format ${FORMAT}`);
+  await claimEmpty(backends, head.id);
+
+  const exportKey = keyFrom(password, head.id);
+  const directory = new Directory(catalog);
+  const [{ apiKeyHash }, inbox] = [await directory.admin(), await directory.communities.get(INBOX_COMMUNITY)];
+  const waiting: Entry[] = [];
+  let count = 0;
+  async function flush(): Promise<void> {
+    await documents.put(waiting);
+    await index.apply(waiting.splice(0));
+  }
+  async function* bytesOf(size: number): AsyncGenerator<Uint8Array> {
+    for (let left = size; left > 0; ) {
+      const bytes = Buffer.from(((await next()) as { bytes: string }).bytes, 'base64');
+      left -= bytes.length;
+      yield bytes;
+    }
+  }
+
+  for (let line = await next(); !('end' in line); line = await next()) {
+    if ('entry' in line) {
+      if (line.entry.document) count++;
+      if (waiting.push({ ...line.entry, revision: 1 }) === ENTRIES_AT_ONCE) await flush();
+    } else if ('blob' in line) await blobs.put(line.blob, bytesOf(line.size));
+    else if ('partition' in line) {
+      let { partition, key, value } = line;
+      // This installation keeps its admin's key, and its own drop folder.
+      if (partition === 'people' && key === FIRST_ADMIN && apiKeyHash) value = { ...(value as Person), apiKeyHash };
+      if (partition === 'sources') value = await resealed(value as Source, exportKey, secretKey);
+      if (partition === 'jobs' || partition === 'buckets')
+        value = { ...(value as object), jobidS: undefined, running: undefined };
+      await catalog.put(partition, key, value, partition === 'sources' && key === INBOX_KEY ? null : undefined);
+    }
+  }
+  await flush();
+  if (inbox) await directory.addAdminCommunity(inbox._id, inbox.name);
+  await index.refresh();
+  return count;
+}
+
+async function claimEmpty(backends: Backends, exportId: string): Promise<void> {
+  if ((await settingsTable(backends).get('import')) === exportId) return;
+  const { done } = await pages((after) => backends.documents.scan(after)).next();
+  if (!done || (await listSources(backends)).some(({ key }) => key !== INBOX_KEY))
+    throw new Conflict('an import needs an installation that has no sources or documents yet');
+  await settingsTable(backends).put('import', exportId);
+}
