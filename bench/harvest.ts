@@ -7,14 +7,14 @@ import { decodeEntry } from '../shared/backends/entry-codec.js';
 import type { Document } from '../shared/model/document.js';
 import { shipmentSource, writeShipments } from './shipments.js';
 
-const WINDROW = fileURLToPath(new URL('../cli/windrow.js', import.meta.url));
+export const WINDROW = fileURLToPath(new URL('../cli/windrow.js', import.meta.url));
 const PEAK_MEMORY = new URL('peak-memory.js', import.meta.url).href;
 
 /** Gives whether time and memory grow within their targets. */
 export function benchHarvest(folder: string, rows: number): boolean {
   const csv = join(folder, 'shipments.csv');
   const data = join(folder, 'data');
-  const small = harvest(csv, data, rows);
+  const small = harvestShipments(csv, data, rows);
   const rivals = [
     ['bare inserts of the finished documents', bareInserts(data, join(folder, 'bare.db'))],
     ['sqlite-utils insert and enable-fts', sqliteUtils(csv, join(folder, 'typed.db'))],
@@ -27,7 +27,7 @@ export function benchHarvest(folder: string, rows: number): boolean {
   }
 
   rmSync(data, { recursive: true });
-  const large = harvest(csv, data, 10 * rows);
+  const large = harvestShipments(csv, data, 10 * rows);
   const time = large.seconds / small.seconds;
   const memory = large.megabytes / small.megabytes;
   console.log(
@@ -43,7 +43,7 @@ function timed(work: () => void): number {
 }
 
 /** The whole command, start-up included, into an empty data folder. */
-function harvest(csv: string, data: string, rows: number): { seconds: number; megabytes: number } {
+export function harvestShipments(csv: string, data: string, rows: number): { seconds: number; megabytes: number } {
   writeShipments(csv, rows);
   writeFileSync(`${csv}.json`, JSON.stringify(shipmentSource(csv)));
   const command = ['--import', PEAK_MEMORY, WINDROW, 'harvest', '--source', `${csv}.json`, '--data', data, '--json'];

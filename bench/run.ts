@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { benchDocuments } from './documents.js';
 import { benchEntities } from './entities.js';
 import { benchHarvest } from './harvest.js';
+import { benchJobs } from './jobs.js';
 import { benchLargeFiles } from './large-files.js';
 import { benchQuery } from './query.js';
 import { benchXpath } from './xpath.js';
@@ -14,6 +15,7 @@ const BENCHMARKS = new Map<string, (folder: string, rows?: number) => boolean | 
   ['documents', benchDocuments],
   ['large-files', benchLargeFiles],
   ['entities', benchEntities],
+  ['jobs', benchJobs],
   ['query', benchQuery],
   ['xpath', (_, rows) => benchXpath(rows)],
 ]);

@@ -37,6 +37,8 @@ export function sealPasswords(definition: Json, secretKey: KeySource): Promise<J
   });
 }
 
+export class WrongKey extends WindrowError {}
+
 export function openPasswords(definition: Json, secretKey: KeySource): Promise<Json> {
   return mapPasswords(definition, secretKey, (sealed, key) => {
     const bytes = Buffer.from(String(sealed), 'base64');
@@ -44,7 +46,7 @@ export function openPasswords(definition: Json, secretKey: KeySource): Promise<J
       const decipher = createDecipheriv(CIPHER, key, bytes.subarray(0, 12)).setAuthTag(bytes.subarray(12, 28));
       return JSON.parse(Buffer.concat([decipher.update(bytes.subarray(28)), decipher.final()]).toString());
     } catch {
-      throw new WindrowError("the source's password was encrypted under another key: save the source again");
+      throw new WrongKey("the source's password was encrypted under another key: save the source again");
     }
   });
 }

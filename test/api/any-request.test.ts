@@ -16,6 +16,12 @@ async function populated() {
   const team = await teamOf(admin, 'Team');
   const share = await admin.ok('/social/share/add/json/t/T/D', '{}');
   await admin.ok(`/config/source/save/${team}`, uploadSource('s'));
+  await admin.ok(`/custom/mapreduce/schedulejob/${team}/null`, {
+    jobtitle: team,
+    mapper: 'summarizer',
+    nextRunTime: 4e12,
+  });
+  await admin.ok(`/bucket/save/${team}`, { full_name: '/s', batch_enrichment_configs: [] });
   return { ...bench, team, known: [team, share._id, 's', (await bench.register('ada')).email] };
 }
 

@@ -106,6 +106,27 @@ export function oldClientsContract(installation) {
     expect(got.equals(bytes)).toBe(true);
   });
 
+  test('a job is scheduled and updated by the long path, and removed', async () => {
+    const me = await newLogin();
+    const team = (await group(me, 'Team'))._id;
+    const long = (description, query) =>
+      `Job ${me.id}/${description}/${team}/null/0/NONE/summarizer/none/none/${query}/DOC_METADATA/null/null`;
+    const id = await me.ok(`/custom/mapreduce/schedulejob/${long('First', '{"tags":"a"}')}`);
+    const ran = (job) =>
+      eventually(
+        async () =>
+          expect(await me.ok(`/custom/mapreduce/getjobs/${id}`)).toMatchObject([
+            { timesRan: 1, timesFailed: 0, ...job },
+          ]),
+        60,
+      );
+    await ran({ query: '{"tags":"a"}', inputCollection: 'doc_metadata.metadata' });
+    await me.ok(`/custom/mapreduce/updatejob/${id}/${long('Second', 'null')}`);
+    await ran({ jobdesc: 'Second', query: '{"tags":"a"}' });
+    expect((await me.ok(`/custom/mapreduce/getresults/${id}`)).results).toMatchObject([{ docCount: 0 }]);
+    await me.ok(`/custom/mapreduce/removejob/${id}`);
+  });
+
   test('a source is tested, saved, fed, listed and deleted', async () => {
     const me = await newLogin();
     const team = (await group(me, 'Team'))._id;

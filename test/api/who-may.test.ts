@@ -19,6 +19,11 @@ const LOGGED_IN = from('outsider');
 const all = (status) => CALLERS.map(() => status);
 
 const P = '/social/community';
+const J = '/custom/mapreduce';
+const LONG =
+  ':jobtitle/:jobdesc/:communities/:jarURL/:nextRunTime/:scheduleFreq/:mapper/:reducer/:combiner/:query/:inputCollection/:outputKey/:outputValue';
+const JOB = { jobtitle: 'Job', mapper: 'summarizer' };
+const BUCKET = { full_name: '/b', batch_enrichment_configs: [] };
 const SHARE = { type: 't', title: 'T', description: 'D', share: '{}' };
 const SETUP = (email, auth) => ({ user: { email: [email], firstname: 'New' }, auth });
 
@@ -103,7 +108,29 @@ const ROWS = [
   ['POST /config/source/upload/:src/:name{.+}', 'ships/b.csv', from('publisher', 403, 404), 'a,b\n1,2'],
   ['GET /config/source/runs/:src', 'ships', from('member', 404)],
   ['GET /config/source/failures/:src', 'ships', from('publisher', 403, 404)],
+  [`POST ${J}/schedulejob/:communities/:dependencies`, '{team}/null', from('member'), { ...JOB, jobtitle: 'New' }],
+  [`GET ${J}/schedulejob/${LONG}`, `New/D/{team}/null/0/NONE/summarizer${'/null'.repeat(6)}`, from('member')],
+  [`POST ${J}/updatejob/:job/:communities/:dependencies`, 'Job/null/null', from('admin', 403, 404), {}],
+  [`GET ${J}/updatejob/:job/${LONG}`, `Job${'/null'.repeat(13)}`, from('admin', 403, 404)],
+  [`GET ${J}/getjobs/:jobs`, 'Job', from('member', 404)],
+  [`GET ${J}/getresults/:job`, 'Job', from('member', 404)],
+  [`GET ${J}/removejob/:job`, 'Job', from('admin', 403, 404)],
+  ['POST /bucket/save/:cid', '{team}', from('publisher'), { ...BUCKET, full_name: '/new' }],
+  ['GET /bucket/list', '', LOGGED_IN],
+  ['GET /bucket/get/:name{.+}', 'b', from('member', 404)],
+  ['GET /bucket/output/:name{.+}', 'b', from('member', 404)],
+  ['POST /bucket/feed/:name{.+}', 'b', from('publisher', 403, 404), '{}'],
+  ['POST /bucket/run/:name{.+}', 'b', from('moderator', 403, 404)],
+  ['POST /bucket/cancel/:name{.+}', 'b', from('moderator', 403, 404)],
+  ['POST /bucket/remove/:name{.+}', 'b', from('moderator', 403, 404)],
   ['POST /admin/recount', '', from('admin')],
+  ['POST /admin/reindex', '', from('admin')],
+  ['POST /admin/verify', '', from('admin')],
+  ['POST /admin/delete', '', from('admin'), { limit: 1 }],
+  ['POST /admin/cancel/:id', '{run}', from('admin')],
+  ['POST /admin/pause/:name', 'jobs', from('admin')],
+  ['POST /admin/unquarantine', '', from('admin')],
+  ['GET /admin/report/:name', 'sources', from('admin')],
   ['GET /admin/runs/:id', '{run}', from('admin')],
   ['GET /openapi.json', '', ANYONE],
   ['GET /source.schema.json', '', ANYONE],
@@ -132,6 +159,8 @@ beforeAll(async () => {
   ids.binary = await shared('&readWrite=true', 'bytes');
   await owner.ok(`/config/source/save/${ids.team}`, uploadSource('ships'));
   await owner.ok('/config/source/upload/ships/a.csv', 'ship,port\nAurora,Bergen\n');
+  await owner.ok(`${J}/schedulejob/${ids.team}/null`, JOB);
+  await owner.ok(`/bucket/save/${ids.team}`, BUCKET);
   ids.run = (await admin.ok('/admin/recount', {}))._id;
   await work();
   ids.document = (await owner.ok(`/knowledge/query/${ids.team}`))[0]._id;

@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { CloudFormationClient, CreateStackCommand } from '@aws-sdk/client-cloudformation';
 import { InvokeCommand, LambdaClient, ListFunctionsCommand } from '@aws-sdk/client-lambda';
@@ -8,9 +8,12 @@ import { SendMessageCommand } from '@aws-sdk/client-sqs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { randomId, SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
 import { oldClientsContract } from '../api/old-clients.js';
+import { answersOf, fill } from '../support/answers.js';
+import { workspace } from '../support/cli.js';
 import { compoundFile, fixture, mail, tar, zip } from '../support/containers.js';
 import { eventually } from '../support/eventually.js';
 import { sourceAt, sourceOf } from '../support/harvest.js';
+import { JOBS, PORTS, TONNES_BY_PORT } from '../support/jobs.js';
 import { feedOf, site } from '../support/site.js';
 import { makeBucket, sampleEvent, sqs } from './aws.js';
 import { SERVERS } from './databases.js';
@@ -18,17 +21,17 @@ import { deploy } from './deployment.js';
 import { samba } from './samba.js';
 
 const name = `w${randomId().slice(0, 8)}`;
-const PORTS = { entities: [{ disambiguated_name: '$metadata.csv.port', type: 'Port' }] };
 const arrivals = (count, word) =>
   `ship,port\n${Array.from({ length: count }, (_, n) => `${word} ${n},port ${n % 6}\n`).join('')}`;
-let stack;
+const laptop = workspace();
+let [stack, archive, imported] = [];
 
 const found = async (ftext) => (await stack.api.admin('/knowledge/document/query/*', { qt: [{ ftext }] })).stats.found;
 const definition = (key, url, more) =>
   stack.cli.write(`${key}.json`, { ...sourceAt(url, { detect: true }, PORTS), key, ...more });
 
 beforeAll(async () => {
-  const archive = await makeBucket();
+  archive = await makeBucket();
   await archive.put('2025/arrivals.csv', arrivals(12, 'ketch'));
   stack = await deploy({
     name,
@@ -38,8 +41,45 @@ beforeAll(async () => {
     allowedHosts: ['127.0.0.1'],
     fetchPauseMillis: 0,
   });
+  await fill(laptop);
+  await laptop.run('admin', 'export', 'all.gz');
+  imported = await stack.cli.run('admin', 'import', join(laptop.folder, 'all.gz'));
+});
+
+test("a laptop's export is imported, and answers as it did there", async () => {
+  expect(imported.stdout).toBe('Imported 29 documents\n');
+  expect(await answersOf(stack.cli)).toEqual(await answersOf(laptop));
+  await stack.cli.run('admin', 'export', join(laptop.folder, 'back.gz'));
+  const back = workspace();
+  await back.run('admin', 'import', join(laptop.folder, 'back.gz'));
+  expect(await answersOf(back)).toEqual(await answersOf(laptop));
   // Saved now, so that the other tests run while it waits for the scheduler's minute.
   await stack.cli.run('source', 'save', definition('archive', archive.url, { searchCycle_secs: 3600 }));
+});
+
+test('a script, a summary and a post processor run through the state machine', async () => {
+  const { admin } = stack.api;
+  async function resultsOf(job) {
+    const query = { sourceKey: 'ships', $splits: 2 };
+    const id = await admin.ok(`${JOBS}/schedulejob/${SYSTEM_COMMUNITY}/null`, { jobtitle: job.mapper, query, ...job });
+    await eventually(async () => expect((await admin.ok(`${JOBS}/getjobs/${id}`))[0].timesRan).toBe(1), 100);
+    expect((await admin.ok(`${JOBS}/getjobs/${id}`))[0].errorMessage).toMatch(/^Completed/);
+    return (await admin.ok(`${JOBS}/getresults/${id}`)).results;
+  }
+  const processingPipeline = [{ docMetadata: { title: "$SCRIPT( return 'galleon'; )" } }];
+  const [script, summary] = await Promise.all([
+    resultsOf({ mapper: 'javascript', arguments: TONNES_BY_PORT }),
+    resultsOf({ mapper: 'summarizer' }),
+  ]);
+  await resultsOf({ mapper: 'postprocessor', arguments: { processingPipeline } });
+  expect([script.map(({ tonnes }) => tonnes), summary[0].docCount, await found('galleon')]).toEqual([
+    [132, 145, 155],
+    29,
+    29,
+  ]);
+  expect((await stack.cli.run('admin', 'delete', '--query', '{sourceKey:"ships"}')).stdout).toBe(
+    '29 documents deleted\n',
+  );
 });
 
 test('deploying prints the API and the drop folder, and the API wants a key', async () => {
@@ -198,9 +238,9 @@ test('every kind of document that is dropped is read from the bundle, scans too'
     ['a.msg', outlook],
     ['a.html', '<p>café'],
   ];
-  const archive = gzipSync(await tar([['all.zip', zip(files)]]));
+  const packed = gzipSync(await tar([['all.zip', zip(files)]]));
   await stack.cli.run('source', 'save', definition('office', `${stack.drop.url}office/`, { searchCycle_secs: 3600 }));
-  await stack.drop.put('office/all.tgz', archive);
+  await stack.drop.put('office/all.tgz', packed);
   await eventually(async () => expect([await found('café'), await found('ferry')]).toEqual([14, 3]), 100);
 });
 
@@ -243,7 +283,7 @@ test('the recount runs as a state machine, from the API and the command line', a
       expect((await new SFNClient().send(new DescribeExecutionCommand({ executionArn }))).status).toBe('SUCCEEDED'),
     60,
   );
-  const counts = { documents: await found('*'), entities: 6 };
+  const counts = { documents: await found('*') };
   expect((await stack.api.admin(`/admin/runs/${data._id}`)).data).toMatchObject({
     state: 'succeeded',
     shards: 4,

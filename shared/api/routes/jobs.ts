@@ -49,9 +49,10 @@ async function save(call: Saving, old?: CustomJob): Promise<Answer> {
   const { communities, dependencies, ...inPath } = Object.fromEntries(
     Object.entries(segmentsOf(call, ...LONG, ...TAIL)).filter(([, value]) => value !== 'null'),
   );
+  const inBody = withoutUndefined(await call.input());
   const changes = {
     ...parseInput(jobSchema, { ...inPath, jobDependencies: dependencies && commaList(dependencies) }).value,
-    ...withoutUndefined(await call.input()),
+    ...inBody,
   };
   const selector = communities ?? changes.communityIds?.join();
   const communityIds = selector ? await readableCommunities(directory, caller, selector) : undefined;

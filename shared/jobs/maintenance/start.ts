@@ -30,10 +30,13 @@ export function startMaintenance(
   options: z.output<typeof maintenanceOptions>,
 ): Promise<string> {
   const { query: written, limit, entity, verb, dryRun = false, repair = false } = options;
-  if (kind === 'delete' && !(written || limit || entity || verb))
-    throw new InvalidInput('say what to delete, by a query, a limit, an entity or a verb');
   const filter = typeof written === 'string' ? parseLoosely(written, 'query') : written;
-  parseSelection(filter);
+  const { query: conditions, $srctags, $tmin, $tmax, $limit } = parseSelection(filter);
+  if (
+    kind === 'delete' &&
+    ![Object.keys(conditions).length, $srctags, $tmin, $tmax, $limit, limit, entity, verb].some(Boolean)
+  )
+    throw new InvalidInput('say what to delete, by a query, a limit, an entity or a verb');
   const query = limit ? { ...(filter as object), $limit: limit } : (filter ?? null);
   return startJob(backends, kind, {
     query,

@@ -1,5 +1,5 @@
 import { scryptSync } from 'node:crypto';
-import { openPasswords, sealPasswords } from '../../access/credentials.js';
+import { openPasswords, sealPasswords, WrongKey } from '../../access/credentials.js';
 import { Directory, FIRST_ADMIN, type Person } from '../../access/directory.js';
 import { listSources, type Source } from '../../access/sources.js';
 import { streamBlob } from '../../backends/blob-stream.js';
@@ -116,7 +116,7 @@ export async function importAll(backends: Backends, input: AsyncIterable<Line>, 
       let { partition, key, value } = line;
       // This installation keeps its admin's key, and its own drop folder.
       if (partition === 'people' && key === FIRST_ADMIN && apiKeyHash) value = { ...(value as Person), apiKeyHash };
-      if (partition === 'sources') value = await resealed(value as Source, exportKey, secretKey);
+      if (partition === 'sources') value = await resealed(value as Source, exportKey, secretKey).catch(blamePassword);
       if (partition === 'jobs' || partition === 'buckets')
         value = { ...(value as object), jobidS: undefined, running: undefined };
       await catalog.put(partition, key, value, partition === 'sources' && key === INBOX_KEY ? null : undefined);
@@ -126,6 +126,11 @@ export async function importAll(backends: Backends, input: AsyncIterable<Line>, 
   if (inbox) await directory.addAdminCommunity(inbox._id, inbox.name);
   await index.refresh();
   return count;
+}
+
+function blamePassword(error: unknown): never {
+  if (error instanceof WrongKey) throw new InvalidInput('WINDROW_EXPORT_PASSWORD is not the one of this export');
+  throw error;
 }
 
 async function claimEmpty(backends: Backends, exportId: string): Promise<void> {

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { pages } from '../../../shared/backends/ports.js';
 import { Table } from '../../../shared/backends/table.js';
 
 export function catalogContract(open) {
@@ -47,6 +48,18 @@ export function catalogContract(open) {
     for await (const { value } of table.all(13)) listed.push(value);
     expect(listed).toEqual(keys.toSorted());
     expect((await table.items(keys)).map(({ value }) => value)).toEqual(keys);
+  });
+
+  test('scans every partition', async () => {
+    const { catalog } = await open();
+    await catalog.put('p', 'a', 1);
+    await catalog.put('q/r', 'a', 2);
+    const seen = [];
+    for await (const items of pages((after) => catalog.scan(after))) seen.push(...items);
+    expect(seen.sort((a, b) => a.value - b.value)).toMatchObject([
+      { partition: 'p', key: 'a', value: 1 },
+      { partition: 'q/r', key: 'a', value: 2 },
+    ]);
   });
 
   test('loses no update when writers race', async () => {

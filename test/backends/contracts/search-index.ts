@@ -255,6 +255,15 @@ export function searchIndexContract(open) {
       expect(await stateAfter([deletion], [entryOf(first)])).toEqual(empty);
     });
 
+    test('the same revision is written again only when asked, and revisions can be read back', async () => {
+      const { index } = await open();
+      await apply(index, [entryOf(first, 3)]);
+      await index.apply([entryOf(second, 3), entryOf(first, 2)], { again: true });
+      await index.refresh();
+      expect(await index.search(plan({ where: phrase('new') }))).toMatchObject({ total: 1, found: 1 });
+      expect(await index.revisionsOf([first._id, 'f'.repeat(24)])).toEqual(new Map([[first._id, 3]]));
+    });
+
     test('a later revision brings a deleted document back', async () => {
       expect(await stateAfter([entryOf(first)], [deletion], [entryOf(second, 4)])).toMatchObject({ total: 1, new: 1 });
     });

@@ -1,0 +1,46 @@
+import { expect, test } from 'vitest';
+import { storedDocuments } from '../support/backends.js';
+import { jobBench } from '../support/jobs.js';
+
+const processor = (processingPipeline, more) => ({
+  mapper: 'postprocessor',
+  arguments: { processingPipeline, ...more },
+});
+const TAG_AND_PRUNE = [
+  { entities: [{ disambiguated_name: 'Checked', type: 'Mark' }] },
+  {
+    storageSettings: {
+      rejectDocCriteria: "$SCRIPT( return _metadata.csv[0].port == 'port 0' ? 'gone' : null; )",
+      deleteExistingDocOnRejection: true,
+    },
+  },
+];
+const countsIn = ({ results }) => results.find(({ key }) => key === 'completeMapper').message;
+
+test('debug mode shows what would change; without it documents change, keep their identity, and counts follow', async () => {
+  const { run, backends, query } = await jobBench();
+  const before = await storedDocuments(backends);
+  const { results } = await run(processor(TAG_AND_PRUNE, { debugMode: true }));
+  expect(results.filter(({ key }) => key === 'deletedDocument')).toHaveLength(3);
+  expect(await storedDocuments(backends)).toEqual(before);
+
+  expect(countsIn(await run(processor(TAG_AND_PRUNE)))).toContain('read=9 modified=6 deleted=3');
+  const { entities } = await query({ output: { aggregation: { entsNumReturn: 9 } } });
+  expect(entities.map(({ index, doccount }) => `${index} ${doccount}`).sort()).toEqual([
+    'checked/mark 6',
+    'port 1/port 3',
+    'port 2/port 3',
+  ]);
+  const identity = ({ _id, url, created }) => ({ _id, url, created });
+  expect(before.map(identity)).toEqual(expect.arrayContaining((await storedDocuments(backends)).map(identity)));
+  expect(countsIn(await run(processor([], { rebuildAllCommunities: true })))).toContain('read=6 modified=0');
+});
+
+test("a member changes no one else's documents, and cannot rebuild", async () => {
+  const { run, register } = await jobBench();
+  const member = await register('member');
+  expect(countsIn(await run(processor(TAG_AND_PRUNE), member))).toContain(
+    'modified=0 deleted=0 rejected=0 errored=0 not permitted=9',
+  );
+  expect((await run(processor([], { rebuildAllCommunities: true }), member)).errorMessage).toContain('do not moderate');
+});
