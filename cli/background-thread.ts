@@ -32,7 +32,7 @@ async function drain(sourceKey: string): Promise<void> {
   await connection
     .localWork()
     ?.drain(sourceKey, (unit, turn) =>
-      unit.kind === 'job' ? performJob(backends, unit.taskId) : harvester.perform(unit, turn),
+      unit.kind === 'job' ? performJob(backends, unit.taskId, connection.startHelpers) : harvester.perform(unit, turn),
     );
 }
 

@@ -1,5 +1,6 @@
 import type { Resources } from '../shared/backends/aws/resources.js';
 import type { Backends, Perform } from '../shared/backends/ports.js';
+import type { Helper } from '../shared/jobs/engine/steps.js';
 
 /** Back ends whose units this process performs. */
 export interface LocalWork {
@@ -17,6 +18,8 @@ export interface Connection {
   resources?: Resources;
   /** Present for a data folder: the keys of the sources that have units. */
   waitingSources?(): string[];
+  /** Present for a data folder: threads that share a job's steps. */
+  startHelpers?(shards: number): Helper[];
   /** Nothing if a deployment's workers do that work: a job, or a harvest of a URL that they can reach. */
   localWork(url?: string): LocalWork | undefined;
   close(): Promise<void>;

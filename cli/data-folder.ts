@@ -5,6 +5,7 @@ import { type OperatorSettings, parseSettings } from '../shared/model/installati
 import { parseJsonBytes } from '../shared/model/json.js';
 import type { Connection } from './connection.js';
 import type { RemoteIndex } from './remote-index.js';
+import { startStepThreads } from './step-threads.js';
 
 export async function openDataFolder(folder: string): Promise<Connection> {
   const embedded = openEmbedded(folder, settingsFromEnvironment());
@@ -21,6 +22,7 @@ export async function openDataFolder(folder: string): Promise<Connection> {
     backends,
     indexId: remote?.id ?? EMBEDDED_INDEX,
     waitingSources: () => embedded.work.waitingSources(),
+    startHelpers: (shards) => startStepThreads(folder, shards),
     localWork: () => ({ backends, drain: (sourceKey, perform) => embedded.work.drain(sourceKey, perform) }),
     async close() {
       await remote?.close();

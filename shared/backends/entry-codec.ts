@@ -1,62 +1,160 @@
 import type { Association, Document, Entity } from '../model/document.js';
-import type { Entry } from './ports.js';
+import { splitIndex } from '../model/words.js';
+import type { Entry, Outline } from './ports.js';
 
 // Field names are half of a small document's JSON, so stores keep values by position. This is the stored format:
 // fields may be added at the end of a list, and never moved or removed.
+//
+// Format 2 is two lines. The first is the entry's outline, which can be read alone. Where a text is the same as another
+// field's, as most are, it is 0.
 
-const ENTRY_FORMAT = 1;
+const FORMAT = 2;
+const SAME = 0;
 
-// biome-ignore format: lists
-const FIELDS = {
-  entry: namesOf<Entry>({ id: 0, revision: 0, origin: 0, addedBy: 0, document: 0, deletedBy: 0, unindexed: 0, changedBy: 0 }),
-  document: namesOf<Document>({
-    _id: 0, communityId: 0, sourceKey: 0, url: 0, sourceUrl: 0, source: 0, mediaType: 0, title: 0, description: 0,
-    fullText: 0, created: 0, modified: 0, publishedDate: 0, metadata: 0, entities: 0, associations: 0, tags: 0,
-    docGeo: 0, displayUrl: 0,
-  }),
-  entity: namesOf<Entity>({
-    index: 0, disambiguated_name: 0, actual_name: 0, type: 0, dimension: 0, frequency: 0, relevance: 0, sentiment: 0,
-    geotag: 0, ontology_type: 0, linkdata: 0,
-  }),
-  association: namesOf<Association>({
-    assoc_type: 0, entity1: 0, entity1_index: 0, verb: 0, verb_category: 0, entity2: 0, entity2_index: 0,
-    geo_index: 0, geotag: 0, time_start: 0, time_end: 0, sentiment: 0,
-  }),
-};
+// biome-ignore lint/suspicious/noExplicitAny: what a place holds is known only by the function that wrote it
+type Values = any[];
 
-/** Taking an object makes the compiler refuse a list that lacks a field. */
-function namesOf<T>(fields: Record<keyof T, 0>): (keyof T & string)[] {
-  return Object.keys(fields) as (keyof T & string)[];
+export function encodeEntry({
+  id,
+  revision,
+  origin,
+  addedBy,
+  document: d,
+  deletedBy,
+  unindexed,
+  changedBy,
+}: Entry): string {
+  const outline = [FORMAT, unindexed, d?.communityId, d?.entities?.map(packEntity), d?.associations?.map(packLink)];
+  const rest = [id, revision, origin, addedBy, deletedBy, changedBy, d && packDocument(d, id)];
+  return `${JSON.stringify(trimmed(outline))}\n${JSON.stringify(rest)}`;
 }
 
-export function encodeEntry(entry: Entry): string {
-  return JSON.stringify([ENTRY_FORMAT, pack(entry, FIELDS.entry)]);
+export function decodeEntry(stored: string): Entry {
+  const lineEnd = stored.indexOf('\n');
+  if (lineEnd < 0) return fromFormat1(JSON.parse(stored));
+  const { unindexed, document: outline } = decodeOutline(stored);
+  const [id, revision, origin, addedBy, deletedBy, changedBy, document] = JSON.parse(stored.slice(lineEnd));
+  const entry: Entry = { id, revision, origin };
+  if (addedBy !== null) entry.addedBy = addedBy;
+  if (outline) entry.document = unpackDocument(document, id, outline);
+  if (deletedBy !== null) entry.deletedBy = deletedBy;
+  if (unindexed) entry.unindexed = unindexed;
+  if (changedBy !== null) entry.changedBy = changedBy;
+  return entry;
 }
 
-export function decodeEntry(json: string): Entry {
-  const [format, values] = JSON.parse(json);
-  if (format !== ENTRY_FORMAT) throw new Error(`a stored document is in format ${format}: upgrade Windrow`);
-  return unpack(values, FIELDS.entry) as Entry;
+/** It needs only the first line. */
+export function decodeOutline(stored: string): Outline {
+  const lineEnd = stored.indexOf('\n');
+  const values = JSON.parse(lineEnd < 0 ? stored : stored.slice(0, lineEnd));
+  if (values[0] !== FORMAT) return fromFormat1(values);
+  const [, unindexed, communityId, entities, associations] = values;
+  const document = communityId && {
+    communityId,
+    entities: entities?.map(unpackEntity),
+    associations: associations?.map(unpackLink),
+  };
+  return { unindexed: unindexed ?? undefined, document: document ?? undefined };
 }
 
-function pack(object: object, names: string[]): unknown[] {
-  const values = names.map((name) => convert(name, (object as Record<string, unknown>)[name], pack));
-  while (values.at(-1) === undefined) values.pop();
+function trimmed(values: Values): Values {
+  while (values[values.length - 1] === undefined) values.pop();
   return values;
 }
 
-function unpack(values: unknown[], names: string[]): object {
-  const object: Record<string, unknown> = {};
-  for (const [at, value] of values.entries()) {
-    if (value !== null) object[names[at] as string] = convert(names[at] as string, value, unpack);
-  }
-  return object;
+const unless = (text: string | undefined, usual: string | undefined): unknown =>
+  text !== undefined && text === usual ? SAME : text;
+const or = (packed: string | typeof SAME, usual: string): string => (packed === SAME ? usual : packed);
+const isThere = (value: unknown): boolean => value !== null && value !== undefined;
+const nameIn = (index = ''): string => splitIndex(index).name;
+
+// biome-ignore format: lists
+function packDocument(d: Document, id: string): Values {
+  return trimmed([
+    unless(d._id, id), d.sourceKey, d.url, d.sourceUrl, d.source, d.mediaType, d.title, unless(d.description, d.fullText), d.fullText,
+    d.created, d.modified, d.publishedDate, d.metadata, d.tags, d.docGeo, d.displayUrl,
+  ]);
 }
 
-/** Packs or unpacks the fields that hold records of their own. */
-function convert<From>(name: string, value: unknown, change: (from: From, names: string[]) => unknown): unknown {
-  if (typeof value !== 'object') return value;
-  if (name === 'document') return change(value as From, FIELDS.document);
-  if (name === 'entities') return (value as From[]).map((entity) => change(entity, FIELDS.entity));
-  return name === 'associations' ? (value as From[]).map((link) => change(link, FIELDS.association)) : value;
+// biome-ignore format: lists
+function unpackDocument(values: Values, id: string, outline: Required<Outline>['document']): Document {
+  const [
+    _id, sourceKey, url, sourceUrl, source, mediaType, title, description, fullText,
+    created, modified, publishedDate, metadata, tags, docGeo, displayUrl,
+  ] = values;
+  const { communityId, entities, associations } = outline;
+  const d: Document = { _id: or(_id, id), communityId, sourceKey, url, source, mediaType, title, created, modified, publishedDate };
+  if (isThere(sourceUrl)) d.sourceUrl = sourceUrl;
+  if (isThere(description)) d.description = or(description, fullText);
+  if (isThere(fullText)) d.fullText = fullText;
+  if (metadata) d.metadata = metadata;
+  if (entities) d.entities = entities;
+  if (associations) d.associations = associations;
+  if (tags) d.tags = tags;
+  if (docGeo) d.docGeo = docGeo;
+  if (isThere(displayUrl)) d.displayUrl = displayUrl;
+  return d;
+}
+
+// biome-ignore format: lists
+function packEntity(e: Entity): Values {
+  return trimmed([
+    e.index, unless(e.disambiguated_name, nameIn(e.index)), unless(e.actual_name, e.disambiguated_name), e.type, e.dimension,
+    e.frequency, e.relevance, e.sentiment, e.geotag, e.ontology_type, e.linkdata,
+  ]);
+}
+
+function unpackEntity(values: Values): Entity {
+  const [index, name, actual, type, dimension, frequency, relevance, sentiment, geotag, scale, linkdata] = values;
+  const disambiguated_name = name === SAME ? nameIn(index) : name;
+  const e: Entity = {
+    index,
+    disambiguated_name,
+    actual_name: or(actual, disambiguated_name),
+    type,
+    dimension,
+    frequency,
+    relevance,
+  };
+  if (isThere(sentiment)) e.sentiment = sentiment;
+  if (geotag) e.geotag = geotag;
+  if (isThere(scale)) e.ontology_type = scale;
+  if (linkdata) e.linkdata = linkdata;
+  return e;
+}
+
+// biome-ignore format: lists
+function packLink(a: Association): Values {
+  return trimmed([
+    a.assoc_type, unless(a.entity1, nameIn(a.entity1_index)), a.entity1_index, unless(a.verb, a.verb_category), a.verb_category,
+    unless(a.entity2, nameIn(a.entity2_index)), a.entity2_index, a.geo_index, a.geotag, a.time_start, a.time_end, a.sentiment,
+  ]);
+}
+
+function unpackLink(values: Values): Association {
+  const [assoc_type, entity1, index1, verb, verb_category, entity2, index2, geo, geotag, start, end, sentiment] =
+    values;
+  const a: Association = { assoc_type, verb: or(verb, verb_category), verb_category };
+  if (isThere(entity1)) a.entity1 = or(entity1, nameIn(index1 ?? ''));
+  if (isThere(index1)) a.entity1_index = index1;
+  if (isThere(entity2)) a.entity2 = or(entity2, nameIn(index2 ?? ''));
+  if (isThere(index2)) a.entity2_index = index2;
+  if (isThere(geo)) a.geo_index = geo;
+  if (geotag) a.geotag = geotag;
+  if (isThere(start)) a.time_start = start;
+  if (isThere(end)) a.time_end = end;
+  if (isThere(sentiment)) a.sentiment = sentiment;
+  return a;
+}
+
+/** It was one line, with the same values in another order and none left out. */
+function fromFormat1([format, values]: Values): Entry {
+  if (format !== 1) throw new Error(`a stored document is in format ${format}: upgrade Windrow`);
+  const [id, revision, origin, addedBy = null, d, deletedBy = null, unindexed, changedBy = null] = values;
+  const document = d && [d[0], ...d.slice(2, 13), d[13], ...d.slice(16)];
+  const lines = [
+    [FORMAT, unindexed, d?.[1], d?.[14], d?.[15]],
+    [id, revision, origin, addedBy, deletedBy, changedBy, document],
+  ];
+  return decodeEntry(lines.map((line) => JSON.stringify(line)).join('\n'));
 }

@@ -14,7 +14,7 @@ export function escapePart(part: string): string {
 }
 
 function join(parts: (string | undefined)[]): string {
-  return parts.map((part = '') => escapePart(part)).join(SEPARATOR);
+  return parts.map((part) => (part ? escapePart(part) : '')).join(SEPARATOR);
 }
 
 /** An empty part is absent. */

@@ -71,6 +71,12 @@ export interface Entry {
   changedBy?: string;
 }
 
+/** Of an entry, what counting needs. It is much quicker to read than the whole. */
+export interface Outline {
+  document?: Pick<Document, 'communityId' | 'entities' | 'associations'>;
+  unindexed?: Unindexed;
+}
+
 /** The record of truth. */
 export interface DocumentStore {
   /** Ids that were never written are left out. */
@@ -79,6 +85,8 @@ export interface DocumentStore {
   put(entries: Entry[]): Promise<string[]>;
   /** Every entry, or those of one shard, in no stated order. */
   scan(after?: string, shard?: Shard): Promise<Page<Entry>>;
+  /** As `scan`. */
+  scanOutlines(after?: string, shard?: Shard): Promise<Page<Outline>>;
 }
 
 /** One of `of` parts, counted from 0, that together hold everything once. */

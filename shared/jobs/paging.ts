@@ -12,11 +12,11 @@ const END = 'end';
 export async function* paged<T>(
   read: (after?: string) => Promise<{ items: T[]; next?: string }>,
   from?: string,
-): AsyncGenerator<Paged<T>> {
+): AsyncGenerator<Paged<T> & { isLast: boolean }> {
   for (let cursor = from; cursor !== END; ) {
     const { items, next = END } = await read(cursor);
     cursor = next;
-    yield { items, cursor };
+    yield { items, cursor, isLast: cursor === END };
   }
 }
 

@@ -34,6 +34,9 @@ const SPELLINGS = [
   `${WEEKDAY}${MONTH_NAME} ${DAY_OF_MONTH} ${CLOCK}${ZONE} ${YEAR}`,
 ].map((pattern) => new RegExp(`^${pattern}$`));
 
+/** The commonest spelling, on a day that every month has. `Date.parse` reads it several times faster. */
+const USUAL_ISO = /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z?$/;
+
 type Parts = Record<string, string | undefined>;
 
 export interface WrittenDate {
@@ -45,6 +48,7 @@ export interface WrittenDate {
 /** Reads an absolute date. Numeric dates are month first, no zone means UTC, and an impossible date is refused. */
 export function readDate(text: string): WrittenDate | undefined {
   if (text.length > 200) return undefined;
+  if (USUAL_ISO.test(text)) return { time: Date.parse(text.endsWith('Z') ? text : `${text}Z`), dateOnly: false };
   const tidy = text.trim().toLowerCase().replace(/\s+/g, ' ');
   if (/^\d{10}$/.test(tidy)) return { time: Number(tidy) * 1000, dateOnly: false };
   if (/^\d{13}$/.test(tidy)) return { time: Number(tidy), dateOnly: false };

@@ -20,9 +20,12 @@ const TYPES_BY_DIMENSION: Partial<Record<Dimension, string[]>> = {
   When: ['date'],
 };
 
+const DIMENSION_OF_TYPE = new Map(
+  DIMENSIONS.flatMap((dimension) => TYPES_BY_DIMENSION[dimension]?.map((type) => [type, dimension] as const) ?? []),
+);
+
 export function dimensionOfType(type: string): Dimension {
-  const lower = type.toLowerCase();
-  return DIMENSIONS.find((dimension) => TYPES_BY_DIMENSION[dimension]?.includes(lower)) ?? 'What';
+  return DIMENSION_OF_TYPE.get(type.toLowerCase()) ?? 'What';
 }
 
 export interface Entity {

@@ -22,13 +22,13 @@ export interface Unindexed {
 }
 
 /** What can be searched and counted of a stored document, which may be nothing. */
-export function indexedPart({
+export function indexedPart<Part extends Partial<Document>>({
   document,
   unindexed,
 }: {
-  document?: Document;
+  document?: Part;
   unindexed?: Unindexed;
-}): Document | undefined {
+}): Part | undefined {
   if (!document || !unindexed) return document;
   if (unindexed.all) return undefined;
   function without<T>(items: T[] | undefined, places?: number[]): T[] | undefined {
@@ -41,7 +41,7 @@ export function indexedPart({
     metadata: Object.fromEntries(Object.entries(document.metadata ?? {}).filter(([name]) => !names.has(name))),
     entities: without(document.entities, unindexed.entities),
     associations: without(document.associations, unindexed.associations),
-  } as Document;
-  for (const field of unindexed.fields ?? []) part[field] = undefined;
+  };
+  for (const field of unindexed.fields ?? []) Object.assign(part, { [field]: undefined });
   return part;
 }

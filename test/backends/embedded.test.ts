@@ -2,9 +2,12 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { spaced } from '../../shared/backends/embedded/index/write.js';
 import { openEmbedded } from '../../shared/backends/embedded/open.js';
-import { FORMAT_VERSION } from '../../shared/backends/embedded/tables.js';
+import { FORMAT_VERSION, MIGRATIONS } from '../../shared/backends/embedded/tables.js';
+import { words } from '../../shared/model/words.js';
 import { temporaryBackends } from '../support/backends.js';
 import { temporaryFolder } from '../support/folders.js';
 import { blobsContract } from './contracts/blobs.js';
@@ -17,6 +20,35 @@ describe('catalog', () => catalogContract(temporaryBackends));
 describe('document store', () => documentStoreContract(temporaryBackends));
 describe('search index', () => searchIndexContract(temporaryBackends));
 describe('blobs', () => blobsContract(temporaryBackends));
+
+test('the words that FTS5 finds in a text are those that the core does', () => {
+  const database = new Sqlite(':memory:').exec(MIGRATIONS[0]);
+  database.exec('CREATE VIRTUAL TABLE found USING fts5vocab (words, instance)');
+  const piece = fc.constantFrom(
+    'a',
+    'B',
+    '1',
+    '2.3',
+    '.',
+    ' ',
+    '_',
+    '-',
+    '\0',
+    '\n',
+    'é',
+    '§',
+    '4.5.6.7.8',
+    'x'.repeat(130),
+  );
+  fc.assert(
+    fc.property(fc.string({ unit: piece, maxLength: 12 }), (text) => {
+      database.prepare('INSERT OR REPLACE INTO words VALUES (?, 0, 0, 0, 0)').run(spaced(text));
+      const select = "SELECT term FROM found WHERE col = 'title' AND doc = last_insert_rowid() ORDER BY offset";
+      expect(database.prepare(select).pluck().all()).toEqual(words(text));
+    }),
+    { seed: 1, numRuns: 600 },
+  );
+});
 
 describe('work queue', () => {
   workQueueContract(async () => {

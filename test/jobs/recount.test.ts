@@ -78,7 +78,7 @@ test('a recount that fails says why, and leaves the last one in place', async ()
   const backends = await filled(5);
   const before = await recounted(backends);
   const id = await startJob(backends, 'recount');
-  await performJob({ ...backends, documents: { scan: () => Promise.reject(new Error('disk')) } }, id);
+  await performJob({ ...backends, documents: { scanOutlines: () => Promise.reject(new Error('disk')) } }, id);
   expect([await describeJobRun(backends, id), await featuresIn(backends)]).toMatchObject([
     { state: 'failed', error: 'disk' },
     before,

@@ -3,7 +3,7 @@ import { type DynamoDBClient, PutItemCommand, ScanCommand } from '@aws-sdk/clien
 import pMap from 'p-map';
 import { randomId } from '../../model/ids.js';
 import { decodeEntry, encodeEntry } from '../entry-codec.js';
-import type { Blobs, DocumentStore, Entry, Page, Shard } from '../ports.js';
+import type { Blobs, DocumentStore, Entry, Outline, Page, Shard } from '../ports.js';
 import { getItems, type Item, unlessRefused } from './dynamo.js';
 
 /** Far below DynamoDB's 400 KB, because it charges for each KB written and S3 for each object. */
@@ -44,6 +44,11 @@ export class DynamoDocumentStore implements DocumentStore {
       }),
     );
     return { items: await this.#entriesOf(Items), next: LastEvaluatedKey?.id?.S };
+  }
+
+  /** DynamoDB reads, and charges for, whole items. */
+  scanOutlines(after?: string, shard?: Shard): Promise<Page<Outline>> {
+    return this.scan(after, shard);
   }
 
   async #put(entry: Entry): Promise<boolean> {

@@ -1,12 +1,10 @@
-import { decodeEntry, encodeEntry } from '../entry-codec.js';
-import type { DocumentStore, Entry, Page, Shard } from '../ports.js';
+import { decodeEntry, decodeOutline, encodeEntry } from '../entry-codec.js';
+import type { DocumentStore, Entry, Outline, Page, Shard } from '../ports.js';
 import type { Connection } from './connection.js';
 import { newRowNumber, rowNumberOf } from './ids.js';
 import type { Writer } from './writer.js';
 
-const PAGE_SIZE = 200;
-
-type EntryRow = [id: string, revision: number, json: string];
+const RUN_ROWS = 200;
 
 export class SqliteDocumentStore implements DocumentStore {
   constructor(
@@ -23,25 +21,60 @@ export class SqliteDocumentStore implements DocumentStore {
   }
 
   put(entries: Entry[]): Promise<string[]> {
-    const rows = entries.map((entry): EntryRow => [entry.id, entry.revision, encodeEntry(entry)]);
-    return this.writer.write('putEntries', rows);
+    const texts = entries.map(encodeEntry);
+    for (const [at, entry] of entries.entries()) encoded.set(entry, texts[at] as string);
+    return this.writer.write(
+      'putEntries',
+      entries.map(({ id }) => id),
+      entries.map(({ revision }) => revision),
+      texts,
+    );
   }
 
-  async scan(after = '0', { index, of }: Shard = { index: 0, of: 1 }): Promise<Page<Entry>> {
-    const rows = this.connection
-      .statement<{ n: number; entry: string }>(
-        'SELECT n, entry FROM entries WHERE n > ? AND n % ? = ? ORDER BY n LIMIT ?',
-      )
-      .all(Number(after), of, index, PAGE_SIZE);
-    return { items: rows.map((row) => decodeEntry(row.entry)), next: rows[PAGE_SIZE - 1]?.n.toString() };
+  async scan(after?: string, shard?: Shard): Promise<Page<Entry>> {
+    return this.#page('entry', decodeEntry, after, shard);
+  }
+
+  async scanOutlines(after?: string, shard?: Shard): Promise<Page<Outline>> {
+    const firstLine = 'substr(entry, 1, coalesce(nullif(instr(entry, char(10)), 0), length(entry)))';
+    return this.#page(firstLine, decodeOutline, after, shard);
+  }
+
+  /** A shard is every so many runs of rows, so that it need not pass over the others' pages. */
+  #page<T>(
+    column: string,
+    decode: (stored: string) => T,
+    after = '0',
+    { index, of }: Shard = { index: 0, of: 1 },
+  ): Page<T> {
+    const { connection } = this;
+    const run = Math.floor((Number(after) + 1) / RUN_ROWS);
+    const own = run + ((index - (run % of) + of) % of);
+    const from = Math.max(Number(after) + 1, own * RUN_ROWS);
+    const to = (own + 1) * RUN_ROWS - 1;
+    const rows = connection
+      .statement<string>(`SELECT ${column} FROM entries WHERE n BETWEEN ? AND ?`)
+      .pluck()
+      .all(from, to);
+    const last = connection.statement<number>('SELECT coalesce(max(n), 0) FROM entries').pluck().get() ?? 0;
+    return { items: rows.map((row) => decode(row)), next: to < last ? String(to) : undefined };
   }
 }
 
-export function putEntries(connection: Connection, rows: EntryRow[]): string[] {
+/** An entry goes to the store and then to the index, and is encoded once for both. */
+const encoded = new WeakMap<Entry, string>();
+
+export function storedFormOf(entry: Entry): string {
+  return encoded.get(entry) ?? encodeEntry(entry);
+}
+
+/** Flat lists cross between threads much faster than lists of lists. */
+export function putEntries(connection: Connection, ids: string[], revisions: number[], texts: string[]): string[] {
   const insert = connection.statement('INSERT OR IGNORE INTO entries VALUES (?, 1, ?)');
   const update = connection.statement('UPDATE entries SET revision = ?, entry = ? WHERE n = ? AND revision = ?');
   const refused: string[] = [];
-  for (const [id, revision, json] of rows) {
+  for (const [at, id] of ids.entries()) {
+    const [revision = 0, json] = [revisions[at], texts[at]];
     const { changes } =
       revision === 1
         ? insert.run(newRowNumber(connection, id) ?? rowNumberOf(connection, id), json)

@@ -11,7 +11,7 @@ const BATCH_RECORDS = 1000;
 const BATCH_BYTES = 2 * 1024 * 1024;
 /** Records that are slow to read, as scans are, do not wait for a batch to fill. */
 const BATCH_MILLIS = 5000;
-const BATCHES_IN_FLIGHT = 5;
+const BATCHES_IN_FLIGHT = 6;
 /** So that a manifest fits in the catalog, however many children its batch has. */
 const MANIFEST_IDS = 5000;
 

@@ -18,6 +18,7 @@ export class HeldTask<T extends Task> {
   readonly value: T;
   #etag: string;
   #savedAt = Date.now();
+  #saving?: Promise<void>;
 
   constructor(
     private readonly context: TaskContext,
@@ -29,14 +30,23 @@ export class HeldTask<T extends Task> {
   }
 
   async save(): Promise<void> {
+    await this.#saving;
+    await this.#write();
+  }
+
+  /** It waits only for the save before, since this one queues behind the batches that are being written. */
+  async saveIfDue(): Promise<void> {
+    if (Date.now() - this.#savedAt < SAVE_EVERY_MILLIS) return;
+    await this.#saving;
+    this.#saving = this.#write();
+    this.#saving.catch(() => {});
+  }
+
+  async #write(): Promise<void> {
+    this.#savedAt = Date.now();
     const etag = await this.context.ledger.tasks.put(this.key, this.value, this.#etag);
     if (!etag) throw new Superseded();
     this.#etag = etag;
-    this.#savedAt = Date.now();
-  }
-
-  async saveIfDue(): Promise<void> {
-    if (Date.now() - this.#savedAt >= SAVE_EVERY_MILLIS) await this.save();
   }
 
   /** Leaves the rest to another turn. */
@@ -49,6 +59,7 @@ export class HeldTask<T extends Task> {
   /** Adds its result to the run and deletes it, unless it has passed into other hands. */
   async finish(result: TaskResult): Promise<void> {
     const { ledger } = this.context;
+    await this.#saving?.catch(() => {});
     if ((await ledger.tasks.item(this.key))?.etag !== this.#etag) return;
     await ledger.results(await currentRun(ledger)).put(this.key, result);
     await ledger.tasks.delete(this.key, this.#etag);

@@ -2,7 +2,7 @@ import pMap from 'p-map';
 import type { Blobs } from '../../backends/ports.js';
 import { putRecords } from '../../backends/records.js';
 import type { Json } from '../../model/document.js';
-import { randomId, shardOf } from '../../model/ids.js';
+import { randomId } from '../../model/ids.js';
 import type { MapOutput, Work } from './kind.js';
 import type { StepProgress } from './runs.js';
 
@@ -12,6 +12,13 @@ const VALUES_TO_COMBINE = 100;
 const RECORDS_A_BLOB = 5000;
 export const LOG_LINES = 100;
 export const BLOBS_AT_ONCE = 8;
+
+/** FNV-1a, since a digest for each key would take longer than grouping it. */
+function partitionOf(key: string, count: number): number {
+  let hash = 0x811c_9dc5;
+  for (let at = 0; at < key.length; at++) hash = Math.imul(hash ^ key.charCodeAt(at), 0x0100_0193);
+  return (hash >>> 8) % count;
+}
 
 /** What a step has output since it last saved. */
 export class Held implements MapOutput<unknown> {
@@ -53,10 +60,11 @@ export class Held implements MapOutput<unknown> {
 
   /** Writes it all under `folder`, and names the blobs in the progress. */
   async save(blobs: Blobs, folder: string, partitionCount: number): Promise<void> {
-    for (const [key, values] of [...this.#groups]) if (values.length > 1) this.#combine(key, values);
+    for (const [key, values] of this.work.combine ? [...this.#groups] : [])
+      if (values.length > 1) this.#combine(key, values);
     const partitions = new Map<number, [string, unknown[]][]>();
     for (const group of this.#groups) {
-      const partition = shardOf(group[0], partitionCount);
+      const partition = partitionOf(group[0], partitionCount);
       partitions.get(partition)?.push(group) ?? partitions.set(partition, [group]);
     }
     const emitted = folder + randomId();

@@ -5,7 +5,6 @@ import { deleteFolder, getRecords } from '../../backends/records.js';
 import type { Table } from '../../backends/table.js';
 import type { Json } from '../../model/document.js';
 import { messageOf, Unavailable, WindrowError } from '../../model/errors.js';
-import { compareText } from '../../model/words.js';
 import { BLOBS_AT_ONCE, Held, LOG_LINES } from './held.js';
 import { addCounts, type JobKind, type Work } from './kind.js';
 import { type JobName, type JobRun, jobRuns, type StepProgress, stepProgress } from './runs.js';
@@ -117,13 +116,19 @@ export class JobSteps {
       const progress = { ...unstarted(), isDone: true };
       const held = new Held(work, progress);
       await work.reduce?.(
-        [...groups].sort(([a], [b]) => compareText(a, b)),
+        [...groups].sort((a, b) => (a[0] < b[0] ? -1 : 1)),
         held,
         partition,
       );
       await held.save(this.backends.blobs, this.#scratch, 1);
       await this.#progress.put(`reduce.${partition}`, progress, null);
     });
+  }
+
+  /** A whole step, where there is no deadline. */
+  async perform(step: StepOrder['step'], index: number): Promise<void> {
+    if (step === 'reduce') await this.reduce(index);
+    else while (!(await this.map(index)));
   }
 
   async finish(): Promise<void> {
@@ -181,17 +186,48 @@ export class JobSteps {
   }
 }
 
-/** All the steps of a run, in this thread. After a death it goes on where it was. */
-export async function performJob(backends: Backends, id: string): Promise<void> {
-  const steps = await JobSteps.of(backends, id);
+export interface StepOrder {
+  run: string;
+  step: 'map' | 'reduce';
+  index: number;
+}
+
+/** Another thread that can take steps. */
+export interface Helper {
+  ready: Promise<unknown>;
+  perform(order: StepOrder): Promise<void>;
+  stop(): Promise<unknown>;
+}
+
+/** All the steps of a run, in this thread and any helpers. After a death it goes on where it was. */
+export async function performJob(
+  backends: Backends,
+  run: string,
+  startHelpers?: (shards: number) => Helper[],
+): Promise<void> {
+  const steps = await JobSteps.of(backends, run);
   if (!steps) return;
+  let helpers: Helper[] = [];
   try {
     const shards = await steps.plan();
-    for (let shard = 0; shard < shards; shard++) while (!(await steps.map(shard)));
-    for (let partition = 0; partition < shards; partition++) await steps.reduce(partition);
+    helpers = startHelpers?.(shards) ?? [];
+    for (const step of ['map', 'reduce'] as const) {
+      let next = 0;
+      const takeSteps = async (perform: (index: number) => Promise<void>): Promise<void> => {
+        while (next < shards) await perform(next++);
+      };
+      const own = takeSteps((index) => steps.perform(step, index));
+      // A short job does not wait for a thread to start.
+      const helping = helpers.map(({ ready, perform }) =>
+        Promise.race([ready, own]).then(() => takeSteps((index) => perform({ run, step, index }))),
+      );
+      await Promise.all([own, ...helping]);
+    }
     await steps.finish();
   } catch (error) {
     await steps.fail(messageOf(error));
+  } finally {
+    await Promise.all(helpers.map(({ stop }) => stop()));
   }
 }
 

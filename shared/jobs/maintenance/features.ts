@@ -1,7 +1,9 @@
+import { linkIn, linkKey } from '../../backends/keys.js';
 import type { Backends } from '../../backends/ports.js';
 import { deleteFolder, getRecords } from '../../backends/records.js';
 import { Table } from '../../backends/table.js';
-import type { Association, Entity } from '../../model/document.js';
+import type { Association, Dimension, Entity, Point } from '../../model/document.js';
+import { withoutUndefined } from '../../model/objects.js';
 
 interface Counted {
   communityId: string;
@@ -22,6 +24,33 @@ export type AssociationFeature = Counted &
   };
 
 export type Feature = EntityFeature | AssociationFeature;
+
+/** Features are counted, and stored, as a key and this. The names are actual names, or verbs. */
+export type Count = [documents: number, names: string[], frequency?: number, spelling?: Spelling];
+export type Spelling = [name: string, type: string, dimension: Dimension, geotag?: Point, scale?: string];
+
+const ID_CHARS = 24;
+
+export const entityCountKey = (communityId: string, index: string): string => `${communityId}=${index}`;
+export const isEntityKey = (key: string): boolean => key[ID_CHARS] === '=';
+
+export function linkCountKey(communityId: string, link: Association): string {
+  return communityId + linkKey(link);
+}
+
+function featureOf([key, [doccount, names, totalfrequency = 0, spelling]]: [string, Count]): Feature {
+  const communityId = key.slice(0, ID_CHARS);
+  if (!spelling) return { communityId, ...withoutUndefined(linkIn(key.slice(ID_CHARS))), verb: names, doccount };
+  const [disambiguated_name, type, dimension, geotag, ontology_type] = spelling;
+  const described = {
+    index: key.slice(ID_CHARS + 1),
+    disambiguated_name,
+    type,
+    dimension,
+    ...(geotag && { geotag, ontology_type }),
+  };
+  return { communityId, ...described, alias: names, doccount, totalfrequency };
+}
 
 /** The recount whose features are the current ones. */
 interface FeatureSet {
@@ -56,6 +85,7 @@ export async function featurePartitions(backends: Backends): Promise<(() => Prom
   const { run = '', partitions = 0 } = (await featureSets(backends).get(CURRENT)) ?? {};
   return Array.from(
     { length: partitions },
-    (_, partition) => async () => (await getRecords<Feature>(backends.blobs, featureBlob(run, partition))) ?? [],
+    (_, partition) => async () =>
+      (await getRecords<[string, Count]>(backends.blobs, featureBlob(run, partition)))?.map(featureOf) ?? [],
   );
 }

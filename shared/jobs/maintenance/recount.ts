@@ -1,93 +1,101 @@
 import { putRecords } from '../../backends/records.js';
-import type { Document } from '../../model/document.js';
+import type { Association, Entity } from '../../model/document.js';
 import { indexedPart } from '../../model/unindexed.js';
 import { compareText } from '../../model/words.js';
 import type { JobKind, Work } from '../engine/kind.js';
 import { paged } from '../paging.js';
 import { scopeOf } from './everything.js';
-import { type AssociationFeature, type EntityFeature, type Feature, featureBlob, publishFeatures } from './features.js';
+import {
+  type Count,
+  entityCountKey,
+  featureBlob,
+  isEntityKey,
+  linkCountKey,
+  publishFeatures,
+  type Spelling,
+} from './features.js';
 
 const NAMES_KEPT = 100;
+/** Counts are added up where they are read, until there are this many, or for this long. */
+const [COUNTS_HELD, MILLIS_HELD] = [150_000, 5000];
 
 /** Counts every community's entities and associations afresh, from the store. */
-export const open: JobKind['open'] = async (backends, run): Promise<Work<Feature>> => ({
+export const open: JobKind['open'] = async (backends, run): Promise<Work<Count>> => ({
   plan: (await scopeOf(backends, run)).plan,
 
   async *map(shard, after, output) {
-    for await (const { items, cursor } of paged((from) => backends.documents.scan(from, shard), after)) {
-      const documents = items.flatMap((entry) => indexedPart(entry) ?? []);
+    const counts = new Map<string, Count>();
+    let since = Date.now();
+    for await (const { items, cursor, isLast } of paged(
+      (from) => backends.documents.scanOutlines(from, shard),
+      after,
+    )) {
+      const documents = items.flatMap((outline) => indexedPart(outline) ?? []);
       output.count('documents', documents.length);
-      for (const document of documents) for (const [key, feature] of featuresOf(document)) output.emit(key, feature);
+      for (const { communityId, entities = [], associations = [] } of documents) {
+        for (const entity of entities) countEntity(counts, communityId, entity);
+        countLinks(counts, communityId, associations);
+      }
+      if (!isLast && counts.size < COUNTS_HELD && Date.now() - since < MILLIS_HELD) continue;
+      for (const [key, count] of counts) output.emit(key, count);
+      counts.clear();
+      since = Date.now();
       yield cursor;
     }
   },
 
-  combine: (_, features) => [features.reduce(added)],
-
   async reduce(groups, output, partition) {
-    const features = groups.map(([, some]) => some.reduce(added));
-    await putRecords(backends.blobs, featureBlob(run._id, partition), features);
-    for (const feature of features) output.count('index' in feature ? 'entities' : 'associations');
+    await putRecords(
+      backends.blobs,
+      featureBlob(run._id, partition),
+      groups.map(([key, counts]) => [key, counts.reduce(add)]),
+    );
+    const entities = groups.filter(([key]) => isEntityKey(key)).length;
+    output.count('entities', entities);
+    output.count('associations', groups.length - entities);
   },
 
   finish: () => publishFeatures(backends, run._id, run.shards ?? 1),
 });
 
-function added(a: Feature, b: Feature): Feature {
-  const doccount = a.doccount + b.doccount;
-  if (!('index' in a)) return { ...a, doccount, verb: union(a.verb, (b as AssociationFeature).verb) };
-  const other = b as EntityFeature;
-  // By a rule, and not by which came first, so that every recount of the same documents is the same.
-  const isSpeltAlike =
-    a.disambiguated_name === other.disambiguated_name &&
-    a.type === other.type &&
-    a.dimension === other.dimension &&
-    !a.geotag &&
-    !other.geotag;
-  const [first, second] = isSpeltAlike || compareText(spelling(a), spelling(other)) <= 0 ? [a, other] : [other, a];
-  return {
-    ...first,
-    doccount,
-    totalfrequency: a.totalfrequency + other.totalfrequency,
-    alias: union(first.alias, second.alias),
-  };
+function countEntity(counts: Map<string, Count>, communityId: string, entity: Entity): void {
+  const { index, disambiguated_name, actual_name, type, dimension, geotag, ontology_type, frequency } = entity;
+  const spelling: Spelling = geotag
+    ? [disambiguated_name, type, dimension, geotag, ontology_type]
+    : [disambiguated_name, type, dimension];
+  addTo(counts, entityCountKey(communityId, index), [1, [actual_name], frequency, spelling]);
 }
 
-function featuresOf({ communityId, entities = [], associations = [] }: Document): Map<string, Feature> {
-  const features = new Map<string, Feature>();
-  for (const {
-    index,
-    disambiguated_name,
-    actual_name,
-    type,
-    dimension,
-    geotag,
-    ontology_type,
-    frequency,
-  } of entities) {
-    const described = { index, disambiguated_name, type, dimension, geotag, ontology_type, alias: [actual_name] };
-    features.set(communityId + index, {
-      communityId,
-      ...described,
-      doccount: 1,
-      totalfrequency: frequency,
-    });
+/** A document counts once for a link, however often it has it. */
+function countLinks(counts: Map<string, Count>, communityId: string, associations: Association[]): void {
+  const seen = new Set<string>();
+  for (const link of associations) {
+    if (link.assoc_type === 'Summary') continue;
+    const key = linkCountKey(communityId, link);
+    addTo(counts, key, [Number(!seen.has(key)), [link.verb]]);
+    seen.add(key);
   }
-  for (const { assoc_type, entity1_index, verb, verb_category, entity2_index, geo_index } of associations) {
-    if (assoc_type === 'Summary') continue;
-    const described = { communityId, assoc_type, entity1_index, verb_category, entity2_index, geo_index };
-    const key = JSON.stringify(Object.values(described));
-    const verbs = (features.get(key) as AssociationFeature | undefined)?.verb ?? [];
-    features.set(key, { ...described, verb: union(verbs, [verb]), doccount: 1 });
-  }
-  return features;
 }
 
-/** Sorts one with a position before one without. */
-function spelling({ geotag, ontology_type, disambiguated_name, type, dimension }: EntityFeature): string {
-  return JSON.stringify([!geotag, disambiguated_name, type, dimension, geotag, ontology_type]);
+function addTo(counts: Map<string, Count>, key: string, count: Count): void {
+  const total = counts.get(key);
+  if (total) add(total, count);
+  else counts.set(key, count);
 }
 
-function union(a: string[], b: string[]): string[] {
-  return b.every((name) => a.includes(name)) ? a : [...new Set([...a, ...b])].sort(compareText).slice(0, NAMES_KEPT);
+/** Changes `total`. */
+function add(total: Count, [documents, names, frequency = 0, spelling]: Count): Count {
+  total[0] += documents;
+  if (names.some((name) => !total[1].includes(name)))
+    total[1] = [...new Set([...total[1], ...names])].sort(compareText).slice(0, NAMES_KEPT);
+  if (!spelling || !total[3]) return total;
+  total[2] = (total[2] ?? 0) + frequency;
+  if (comesBefore(spelling, total[3])) total[3] = spelling;
+  return total;
+}
+
+/** By a rule, and not by which was read first, so that every recount of the same documents is the same. */
+function comesBefore(a: Spelling, b: Spelling): boolean {
+  if (a.length !== b.length) return a.length > b.length;
+  return a.some((part, at) => part !== b[at]) && compareText(JSON.stringify(a), JSON.stringify(b)) < 0;
 }

@@ -63,7 +63,7 @@ export function compile(specs: Spec[], site: Site): Step {
     if (edits.overflowed)
       draft.log(site.path, `entities past the limit of ${LIMITS.entitiesPerDocument} were left out`);
     if (entities.size > 0 || document.entities) document.entities = [...entities.values()];
-    removeEntities(document, new Set(edits.deleted));
+    if (edits.deleted.length > 0) removeEntities(document, new Set(edits.deleted));
   };
 }
 

@@ -1,6 +1,7 @@
 import { isoSeconds } from '../../model/dates.js';
 import { DATE_FIELDS, type Document, type Json } from '../../model/document.js';
 import type { Draft, Item } from '../draft.js';
+import { type Reach, reached, reachOf } from './reach.js';
 
 // biome-ignore format: a list
 const FIELDS = Object.keys({
@@ -33,7 +34,7 @@ export interface Variables {
 
 /** Keeps the sandbox's copy of a document up to date. Parsing there is slow, so it sends only what scripts can see. */
 export class DocumentView {
-  readonly #visible: (keyof Document)[];
+  readonly #visible: [keyof Document, Reach][];
   readonly #seesPrevious: boolean;
   readonly #seesItem: boolean;
   /** The values last sent, in the order of `#visible`. */
@@ -42,10 +43,11 @@ export class DocumentView {
 
   constructor(allCode: string) {
     const seesAll = INDIRECT.test(allCode);
-    const used = [...allCode.matchAll(/\b_doc\b(?:\.([\w$]+))?/g)].map(([, field]) => field as keyof Document);
-    if (/\b_metadata\b/.test(allCode)) used.push('metadata');
-    if (/\btext\b/.test(allCode)) used.push('fullText');
-    this.#visible = seesAll || !used.every((field) => FIELDS.includes(field)) ? FIELDS : [...new Set(used)];
+    const { members } = seesAll ? ({} as Reach) : reachOf(allCode);
+    this.#visible = FIELDS.flatMap((field): [keyof Document, Reach][] => {
+      const reach = members ? members.get(field) : {};
+      return reach ? [[field, reach]] : [];
+    });
     this.#seesPrevious = seesAll || allCode.includes('_old_doc');
     this.#seesItem = seesAll || /_iterator|_value|_index/.test(allCode);
   }
@@ -59,17 +61,17 @@ export class DocumentView {
   changes({ document, previous, item }: Draft, variables?: Variables): string | undefined {
     let update: ViewUpdate | undefined = variables && { variables };
     if (!this.#sent) {
-      update = { ...update, fresh: true };
+      update = { variables, fresh: true };
       if (previous && this.#seesPrevious)
         update.old = Object.fromEntries(FIELDS.map((field) => [field, shown(previous, field)]));
       this.#sent = [];
     }
-    for (const [at, field] of this.#visible.entries()) {
+    for (const [at, [field, reach]] of this.#visible.entries()) {
       if (document[field] === this.#sent[at]) continue;
       this.#sent[at] = document[field];
       update ??= {};
       update.fields ??= {};
-      update.fields[field] = shown(document, field) ?? null;
+      update.fields[field] = reached(shown(document, field), reach) ?? (update.fresh ? undefined : null);
     }
     if (item !== this.#item && this.#seesItem) {
       this.#item = item;

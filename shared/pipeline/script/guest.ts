@@ -30,12 +30,12 @@ export const GUEST = `(function (print, lookUp, tablesJson) {
       if (json !== undefined) {
         var update = parse(json);
         variables = update.variables;
-        if (update.fresh) doc = {}, old = update.old || null, item = null;
-        if (update.item !== undefined) item = update.item;
-        for (var name in update.fields) {
+        if (update.fresh) doc = update.fields || {}, old = update.old || null, item = null;
+        else for (var name in update.fields) {
           if (update.fields[name] === null) delete doc[name];
           else doc[name] = update.fields[name];
         }
+        if (update.item !== undefined) item = update.item;
       }
       var isObject = item !== null && typeof item.value === 'object';
       global._doc = doc;

@@ -1,4 +1,4 @@
-import type { QuickJSContext, QuickJSHandle } from 'quickjs-emscripten-core';
+import type { QuickJSHandle } from 'quickjs-emscripten-core';
 import type { Json } from '../../model/document.js';
 import { InvalidInput } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
@@ -7,7 +7,7 @@ import { finishesWithin } from '../../model/watchdog.js';
 import type { Log } from '../outcome.js';
 import type { LookupTable } from '../outside.js';
 import { GUEST } from './guest.js';
-import { type Memory, NoRoom, newQuickJs } from './quickjs.js';
+import { NoRoom, newQuickJs, type QuickJs } from './quickjs.js';
 import { toProgram } from './rewrite.js';
 import { OUT_OF_TIME, type ScriptSource } from './scripts.js';
 
@@ -28,15 +28,14 @@ export class Sandbox {
   #deadline = Infinity;
 
   static async create(host: Host): Promise<Sandbox> {
-    const { context, memory } = await newQuickJs(LIMITS.scriptMemoryBytes);
-    return new Sandbox(context, memory, host);
+    return new Sandbox(await newQuickJs(LIMITS.scriptMemoryBytes), host);
   }
 
   private constructor(
-    private readonly context: QuickJSContext,
-    private readonly memory: Memory,
+    private readonly quickJs: QuickJs,
     { tables, print }: Host,
   ) {
+    const { context } = quickJs;
     context.runtime.setInterruptHandler(() => performance.now() > this.#deadline);
     const lookUp = (name: QuickJSHandle, key: QuickJSHandle): QuickJSHandle => {
       const table = tables.get(context.getString(name)) as LookupTable;
@@ -80,16 +79,10 @@ export class Sandbox {
 
   /** Must run under the watchdog, since QuickJS does not look at the time inside its built-in functions. */
   call(id: number, update: string | undefined): CallResult {
-    const { context } = this;
     return this.#capped(() => {
-      const json = update === undefined ? context.undefined : context.newString(update);
-      if (update !== undefined && context.typeof(json) !== 'string') throw new NoRoom();
       this.#deadline = performance.now() + LIMITS.scriptMillis;
-      const result = context.callFunction(this.#invoke, context.undefined, this.#scriptlets[id] as QuickJSHandle, json);
-      json.dispose();
-      const answer = result.error ? '' : context.getString(result.value);
-      result.dispose();
-      if (answer === '') return this.#stopped();
+      const answer = this.quickJs.callWithText(this.#invoke, this.#scriptlets[id] as QuickJSHandle, update);
+      if (!answer) return this.#stopped();
       if (answer.startsWith('!')) return this.#failure(JSON.parse(answer.slice(1)));
       const value: Json = JSON.parse(answer);
       if (!nestsDeeperThan(value, LIMITS.nesting)) return { value };
@@ -102,13 +95,13 @@ export class Sandbox {
     finishesWithin(2 * LIMITS.scriptMillis, () => {
       outcome = this.#capped(() => {
         this.#deadline = performance.now() + LIMITS.scriptMillis;
-        const result = this.context.evalCode(program, 'script', { type: 'global' });
+        const result = this.quickJs.context.evalCode(program, 'script', { type: 'global' });
         if (!result.error) {
           this.#scriptlets[id] = result.value;
           return { value: null };
         }
         if (performance.now() > this.#deadline) return this.#stopped();
-        const error = this.context.dump(result.error);
+        const error = this.quickJs.context.dump(result.error);
         return this.#failure(error?.message === undefined ? String(error) : `${error.name}: ${error.message}`);
       });
     });
@@ -139,7 +132,7 @@ export class Sandbox {
     // QuickJS throws null when it has no room even for an error, but so may a script.
     const isOutOfMemory =
       error === 'InternalError: out of memory' ||
-      (error === 'null' && this.memory.buffer.byteLength > LIMITS.scriptMemoryBytes / 2);
+      (error === 'null' && this.quickJs.memory.buffer.byteLength > LIMITS.scriptMemoryBytes / 2);
     return isOutOfMemory ? { cap: OUT_OF_MEMORY, isFatal: true } : { error };
   }
 }

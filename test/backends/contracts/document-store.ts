@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { pages } from '../../../shared/backends/ports.js';
-import { entryOf, makeDocument, storedDocuments } from '../../support/backends.js';
+import { entryOf, makeDocument, makeEntity, storedDocuments } from '../../support/backends.js';
 
 export function documentStoreContract(open) {
   test('gives back what was put, whatever it holds and however large', async () => {
@@ -39,7 +39,7 @@ export function documentStoreContract(open) {
 
   test('scans in shards that together hold every entry once', async () => {
     const { documents } = await open();
-    const entries = Array.from({ length: 60 }, () => entryOf(makeDocument()));
+    const entries = Array.from({ length: 450 }, () => entryOf(makeDocument({ entities: [makeEntity('a', 'T')] })));
     await documents.put(entries);
     const shards = [[], [], []];
     for (const [index, ids] of shards.entries()) {
@@ -48,6 +48,11 @@ export function documentStoreContract(open) {
     }
     expect(shards.flat().sort()).toEqual(entries.map(({ id }) => id).sort());
     expect(shards.every((ids) => ids.length > 0)).toBe(true);
+    const outlines = [];
+    for await (const page of pages((after) => documents.scanOutlines(after, { index: 1, of: 3 })))
+      outlines.push(...page);
+    const { communityId, entities } = entries[0].document;
+    expect(outlines).toMatchObject(shards[1].map(() => ({ document: { communityId, entities } })));
   });
 
   test('reads and scans more entries than fit a page, each once', async () => {

@@ -57,7 +57,7 @@ export function hitsOf(connection: Connection, memory: Memory, words: Words, row
     url,
     publishedDate: memory.published[n] as number,
     relevance: relevanceOf(n),
-    entities: (JSON.parse(facts) as Facts<number>)[3].map(([, key, frequency, sentiment]) => {
+    entities: (JSON.parse(facts) as Facts)[3].map(([, key, frequency, sentiment]) => {
       const { index, type } = memory.entity(key);
       return { index, type, frequency, sentiment };
     }),

@@ -90,8 +90,8 @@ export class Memory {
   /** For rows that hold documents. */
   readFacts(rows: Rows): void {
     const select = "SELECT json_group_array(n), '[' || coalesce(group_concat(facts), '') || ']'";
-    for (const [ns, facts] of this.#read<[number[], Facts<number>[]]>(select, rows, this.#starts)) {
-      for (const [at, n] of ns.entries()) this.#pack(n, facts[at] as Facts<number>);
+    for (const [ns, facts] of this.#read<[number[], Facts[]]>(select, rows, this.#starts)) {
+      for (const [at, n] of ns.entries()) this.#pack(n, facts[at] as Facts);
     }
   }
 
@@ -106,7 +106,7 @@ export class Memory {
     }
   }
 
-  #pack(n: number, [source, mediaType, tags, mentions, links, lat, lon]: Facts<number>): void {
+  #pack(n: number, [source, mediaType, tags, mentions, links, lat, lon]: Facts): void {
     const sections = [
       [source],
       [mediaType],

@@ -1,6 +1,18 @@
+import type { Entity } from '../../../model/document.js';
+import { splitIndex } from '../../../model/words.js';
+import { entityKey } from '../../keys.js';
 import type { Connection } from '../connection.js';
+import { entityWord } from './rows.js';
 
-const REMEMBERED = 20_000;
+const REMEMBERED = 100_000;
+
+interface NumberedEntity {
+  entity: Entity;
+  index: number;
+  key: number;
+  /** With a space before it. */
+  word: string;
+}
 
 export function numberOf(connection: Connection, name: string): number | undefined {
   return connection.statement<number>('SELECT id FROM names WHERE name = ?').pluck().get(name);
@@ -8,19 +20,48 @@ export function numberOf(connection: Connection, name: string): number | undefin
 
 // A name keeps its number for good, so the writer thread can remember the ones that it met lately.
 const recent = new Map<string, number>();
+const recentEntities = new Map<string, NumberedEntity>();
 
 export function assignNumber(connection: Connection, name: string): number {
-  let id = recent.get(name);
+  let id = recent.get(name) ?? recentEntities.get(name)?.index;
   if (id !== undefined) return id;
-  id =
-    numberOf(connection, name) ??
-    Number(connection.statement('INSERT INTO names (name) VALUES (?)').run(name).lastInsertRowid);
+  id = storedNumber(connection, name);
   if (recent.size >= REMEMBERED) forgetNames();
   recent.set(name, id);
   return id;
 }
 
+/** An entity is nearly always described as it was last time, which spares making its key. */
+export function numbersOfEntity(connection: Connection, entity: Entity): NumberedEntity {
+  const known = recentEntities.get(entity.index);
+  if (known && isDescribedAlike(known.entity, entity)) return known;
+  const index = known?.index ?? storedNumber(connection, entity.index);
+  const word = ` ${entityWord(assignNumber(connection, splitIndex(entity.index).type), index)}`;
+  const key = (known ? assignNumber : storedNumber)(connection, entityKey(entity));
+  const numbered = { entity, index, key, word };
+  if (recentEntities.size >= REMEMBERED) forgetNames();
+  recentEntities.set(entity.index, numbered);
+  return numbered;
+}
+
+function isDescribedAlike(a: Entity, b: Entity): boolean {
+  const isNamedAlike = a.disambiguated_name === b.disambiguated_name && a.actual_name === b.actual_name;
+  const isPlacedAlike =
+    a.geotag?.lat === b.geotag?.lat && a.geotag?.lon === b.geotag?.lon && a.ontology_type === b.ontology_type;
+  return (
+    isNamedAlike && isPlacedAlike && a.type === b.type && a.dimension === b.dimension && !a.linkdata && !b.linkdata
+  );
+}
+
+function storedNumber(connection: Connection, name: string): number {
+  return (
+    numberOf(connection, name) ??
+    Number(connection.statement('INSERT INTO names (name) VALUES (?)').run(name).lastInsertRowid)
+  );
+}
+
 /** Needed after a rollback, which takes back the numbers that it assigned. */
 export function forgetNames(): void {
   recent.clear();
+  recentEntities.clear();
 }

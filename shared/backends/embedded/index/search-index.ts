@@ -4,13 +4,14 @@ import { needsOpenSearch } from '../../matches.js';
 import type { Entry, Page } from '../../ports.js';
 import type { EntityCountRequest, EntityCounts, ScanRequest, SearchIndex, SearchResult } from '../../search-index.js';
 import type { Connection } from '../connection.js';
+import { storedFormOf } from '../document-store.js';
 import type { Writer } from '../writer.js';
 import { Facets } from './facets.js';
 import { hitsOf } from './hits.js';
 import { Matcher } from './matcher.js';
 import { asJson, grown, keep, Memory, type Rows, SECTIONS } from './memory.js';
 import { numberOf } from './names.js';
-import { EVERY_DOCUMENT, toIndexRow } from './rows.js';
+import { EVERY_DOCUMENT } from './rows.js';
 import { Words } from './words.js';
 
 interface Reader {
@@ -31,7 +32,7 @@ export class SqliteIndex implements SearchIndex {
   ) {}
 
   apply(entries: Entry[], { again = false } = {}): Promise<void> {
-    return this.writer.write('applyRows', JSON.stringify(entries.map(toIndexRow)), again);
+    return this.writer.write('applyRows', entries.map(storedFormOf), again);
   }
 
   async revisionsOf(ids: string[]): Promise<Map<string, number>> {

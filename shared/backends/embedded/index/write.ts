@@ -1,16 +1,16 @@
-import { splitIndex, words } from '../../../model/words.js';
+import type { Document } from '../../../model/document.js';
+import { indexedPart } from '../../../model/unindexed.js';
+import { words } from '../../../model/words.js';
+import { decodeEntry } from '../../entry-codec.js';
+import { lowerTags, otherValues } from '../../searchable.js';
 import type { Connection } from '../connection.js';
 import { newRowNumber } from '../ids.js';
-import { assignNumber } from './names.js';
-import {
-  type Content,
-  EVERY_DOCUMENT,
-  entityWord,
-  type Facts,
-  type IndexRow,
-  type Mention,
-  sourceWord,
-} from './rows.js';
+import { assignNumber, numbersOfEntity } from './names.js';
+import { EVERY_DOCUMENT, type Facts, type Link, type Mention, sourceWord } from './rows.js';
+
+const IS_PLAIN = /^[ -\-/-~]*$/;
+const IS_IRREGULAR = /[\u0080-\uffff]|(?<![a-z\d.])[a-z\d.]{256}|(?:\.[a-z\d]+){8}/i;
+const LOOSE_DOT = /(?<!\d)\.|\.(?!\d)/g;
 
 /** A word that no query holds, so that a phrase cannot run from one value into the next. */
 const BETWEEN_VALUES = ' ¦ ';
@@ -26,21 +26,24 @@ interface Indexed {
 
 type WordRow = [title: string, description: string, fullText: string, other: string, keys: string];
 
-/** `json` is a list of `IndexRow`. Counts change in the transaction that changes the revision, so a repeat adds nothing. */
-export function applyRows(connection: Connection, json: string, again: boolean): void {
+/** Takes encoded entries. Counts change in the transaction that changes the revision, so a repeat adds nothing. */
+export function applyRows(connection: Connection, stored: string[], again: boolean): void {
   const counts = new CountChanges();
   const replaced: number[] = [];
   const wordRows = new Map<number, WordRow>();
   const find = connection.statement<Indexed>(
     'SELECT n, revision, community, facts FROM ids LEFT JOIN indexed USING (n) WHERE id = unhex(?)',
   );
-  for (const [id, revision, content] of JSON.parse(json) as IndexRow[]) {
+  for (const text of stored) {
+    const entry = decodeEntry(text);
+    const { id, revision } = entry;
+    const content = indexedPart(entry);
     const old = find.get(id);
     if (revision + Number(again) <= (old?.revision ?? 0)) continue;
     const n = old?.n ?? (newRowNumber(connection, id) as number);
     if (old?.revision) connection.statement('INSERT INTO replaced (n) VALUES (?)').run(n);
     if (old?.community) {
-      counts.add(old.community, (JSON.parse(old.facts) as Facts<number>)[3], -1);
+      counts.add(old.community, (JSON.parse(old.facts) as Facts)[3], -1);
       replaced.push(n);
       wordRows.delete(n);
     }
@@ -58,31 +61,45 @@ function writeContent(
   connection: Connection,
   n: number,
   revision: number,
-  content: Content,
+  document: Document,
   counts: CountChanges,
 ): WordRow {
-  const [communityId, published, url, named, title, description, fullText, other] = content;
-  const [sourceKey, mediaType, tags, namedMentions, namedLinks, ...docGeo] = named;
-  const number = (name: string): number => assignNumber(connection, name);
-  const community = number(communityId);
-  const source = number(sourceKey);
+  const { title, description = '', fullText = '', docGeo } = document;
+  const number = (name?: string): number => assignNumber(connection, name ?? '');
+  const community = number(document.communityId);
+  const source = number(document.sourceKey);
   let keys = sourceWord(source);
-  const mentions = namedMentions.map(([index, key, ...weights]): Mention<number> => {
-    const entity = number(index);
-    keys += ` ${entityWord(number(splitIndex(index).type), entity)}`;
-    return [entity, number(key), ...weights];
+  const mentions = (document.entities ?? []).map((entity): Mention => {
+    const { frequency, sentiment } = entity;
+    const { index, key, word } = numbersOfEntity(connection, entity);
+    keys += word;
+    return sentiment === undefined ? [index, key, frequency] : [index, key, frequency, sentiment];
   });
-  const links = namedLinks.map(([names, ...position]) => [names.map(number), ...position]);
-  const facts = JSON.stringify([source, number(mediaType), tags.map(number), mentions, links, ...docGeo]);
+  const links = (document.associations ?? []).map((link): Link => {
+    const { assoc_type, entity1_index, verb_category, entity2_index, geo_index, verb, geotag } = link;
+    const names = [assoc_type, entity1_index, verb_category, entity2_index, geo_index, verb].map(number) as Link[0];
+    return geotag ? [names, geotag.lat, geotag.lon] : [names];
+  });
+  const facts: Facts = [source, number(document.mediaType), lowerTags(document).map(number), mentions, links];
+  if (docGeo) facts.push(docGeo.lat, docGeo.lon);
   connection
     .statement('INSERT OR REPLACE INTO indexed VALUES (?, ?, ?, ?, ?, ?)')
-    .run(n, revision, community, published, facts, url);
+    .run(n, revision, community, document.publishedDate, JSON.stringify(facts), document.url);
   counts.add(community, mentions, 1);
-  return [spaced(title), spaced(description), spaced(fullText), other.map(spaced).join(BETWEEN_VALUES), keys];
+  const text = spaced(fullText);
+  return [
+    spaced(title),
+    description === fullText ? text : spaced(description),
+    text,
+    otherValues(document).map(spaced).join(BETWEEN_VALUES),
+    keys,
+  ];
 }
 
-function spaced(text: string): string {
-  return words(text).join(' ');
+/** Text in which FTS5 finds just what `words` does. It splits most ASCII the same way itself, and much faster. */
+export function spaced(text: string): string {
+  if (text.length < 256 && IS_PLAIN.test(text)) return text;
+  return IS_IRREGULAR.test(text) ? words(text).join(' ') : text.replace(LOOSE_DOT, ' ');
 }
 
 /** Last and in row order, because FTS5 writes a new segment whenever a row number falls or another statement saves. */
@@ -100,10 +117,10 @@ function writeWords(connection: Connection, replaced: number[], rows: Map<number
 class CountChanges {
   readonly #byCommunity = new Map<number, Map<number, { documents: number; frequency: number }>>();
 
-  add(community: number, mentions: Mention<number>[], sign: 1 | -1): void {
+  add(community: number, mentions: Mention[], sign: 1 | -1): void {
     const changes = this.#byCommunity.get(community) ?? new Map();
     this.#byCommunity.set(community, changes);
-    for (const [entity, , frequency] of [[EVERY_DOCUMENT, 0, 0], ...mentions] satisfies Mention<number>[]) {
+    for (const [entity, , frequency] of [[EVERY_DOCUMENT, 0, 0], ...mentions] satisfies Mention[]) {
       const change = changes.get(entity);
       if (!change) changes.set(entity, { documents: sign, frequency: sign * frequency });
       else {
