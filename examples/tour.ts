@@ -21,4 +21,4 @@ Try next:
   npx windrow query --entity 'alaska/region' --from 2018-02-05    narrow by entity and time
   npx windrow test --source examples/birdstrikes.json --limit 1   see what the pipeline makes of a row
   npx windrow harvest path/to/your.csv                            your own files, of any kind
-  npx windrow serve                                               the HTTP API`);
+  npx windrow serve                                               the console and the HTTP API`);

@@ -53,9 +53,12 @@ export function bundle(name: FunctionName, folder: string): Metafile {
   if (!RUN_PIPELINES.includes(name)) return metafile;
   writeFileSync(
     join(folder, 'package.json'),
-    JSON.stringify({ imports: { '#converter': './converter.mjs', '#name-model': './names.model' } }),
+    JSON.stringify({
+      imports: { '#converter': './converter.mjs', '#name-model': './names.model', '#console': './console/index.html' },
+    }),
   );
   cpSync(join(PROJECT, 'shared/engines/prose/names.model'), join(folder, 'names.model'));
+  if (name === 'admin-api') cpSync(join(PROJECT, 'dist/console'), join(folder, 'console'), { recursive: true });
   for (const copied of Object.keys(COPIED)) copyPackage(copied, folder);
   return metafile;
 }

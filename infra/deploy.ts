@@ -34,6 +34,7 @@ try {
   const [name = '', { ApiUrl, DropFolder, AdminKeySecret } = {}] =
     Object.entries(stacks).find(([, { ApiUrl }]) => ApiUrl) ?? [];
   console.log(`
+Console:      ${ApiUrl}/
 API:          ${ApiUrl}/api
 Drop folder:  ${DropFolder}
 Admin's key:  aws secretsmanager get-secret-value --query SecretString --output text --secret-id ${AdminKeySecret}

@@ -5,6 +5,7 @@ import { getRequestListener } from '@hono/node-server';
 import { setApiKey } from '../../shared/access/api-keys.js';
 import { Directory } from '../../shared/access/directory.js';
 import { createApi } from '../../shared/api/app.js';
+import { consoleFiles } from '../../shared/api/console.js';
 import { ROUTES } from '../../shared/api/routes/routes.js';
 import { InvalidInput, messageOf, WindrowError } from '../../shared/model/errors.js';
 import { newSecret } from '../../shared/model/ids.js';
@@ -19,7 +20,7 @@ interface ServeOptions extends CommonOptions {
 
 export async function serve(options: ServeOptions): Promise<void> {
   await withBackends(options, async (backends) => {
-    const api = createApi({ backends, routes: ROUTES, onError: console.error });
+    const api = createApi({ backends, routes: ROUTES, files: consoleFiles(backends.blobs), onError: console.error });
     const server = createServer(getRequestListener(api.fetch));
     const stopped = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
     // The port first: a new key is shown only once, so it is not made by a run that then fails.
@@ -32,6 +33,7 @@ export async function serve(options: ServeOptions): Promise<void> {
       if (newKey) {
         print(
           `The admin's API key, which is shown only this once: ${newKey}`,
+          `The console, logged in: ${origin}/#/login?key=${newKey}`,
           `Try it: ${origin}/api/knowledge/document/query/*?output.docs.numReturn=5&infinite_api_key=${newKey}`,
         );
       }

@@ -1,6 +1,6 @@
 import type { APIGatewayProxyResult, LambdaEvent } from 'hono/aws-lambda';
 import { handle } from 'hono/aws-lambda';
-import { createApi } from '../../shared/api/app.js';
+import { type ApiOptions, createApi } from '../../shared/api/app.js';
 import type { Route } from '../../shared/api/route.js';
 import type { Blobs } from '../../shared/backends/ports.js';
 import { randomId } from '../../shared/model/ids.js';
@@ -10,7 +10,10 @@ import { count, type Handler, lambda, logger, time } from './lambda.js';
 const LARGEST_REPLY_BYTES = 6_000_000;
 
 /** Makes the handler that answers API Gateway with these routes. */
-export function httpLambda(routes: Route[]): Handler<LambdaEvent, APIGatewayProxyResult> {
+export function httpLambda(
+  routes: Route[],
+  filesOf?: (blobs: Blobs) => ApiOptions['files'],
+): Handler<LambdaEvent, APIGatewayProxyResult> {
   let answer: ((event: LambdaEvent) => Promise<APIGatewayProxyResult>) | undefined;
 
   function onError(error: unknown): void {
@@ -21,7 +24,7 @@ export function httpLambda(routes: Route[]): Handler<LambdaEvent, APIGatewayProx
   return lambda(async (event: LambdaEvent, { backends }) => {
     const started = performance.now();
     // Only our own JSON is sure to be UTF-8. A user's file may claim any type.
-    answer ??= handle(createApi({ backends, routes, onError }), {
+    answer ??= handle(createApi({ backends, routes, files: filesOf?.(backends.blobs), onError }), {
       isContentTypeBinary: (type) => type !== 'application/json',
     });
     const reply = await answer(event);

@@ -25,11 +25,13 @@ const STATUSES = [
 export interface ApiOptions {
   backends: Backends;
   routes: Route[];
+  /** Asked first, for the files of a site beside the API. */
+  files?(request: Request): Promise<Response | undefined>;
   /** Gets the errors that are not the caller's doing. The caller is told only that there was one. */
   onError(error: unknown): void;
 }
 
-export function createApi({ backends, routes, onError }: ApiOptions): Hono {
+export function createApi({ backends, routes, files, onError }: ApiOptions): Hono {
   const directory = new Directory(backends.catalog);
   const { legacyStatus, allowedOrigins } = backends.installation;
 
@@ -58,6 +60,7 @@ export function createApi({ backends, routes, onError }: ApiOptions): Hono {
   }
 
   const app = new Hono({ getPath: routablePath });
+  if (files) app.use(async ({ req }, next) => (await files(req.raw)) ?? next());
   app.use(crossOrigin(allowedOrigins));
   for (const route of routes) app.on(route.methods, route.paths, ({ req }) => answer(route, req.raw, req.param()));
   app.notFound(({ req }) => {

@@ -1,6 +1,7 @@
 import type { Entry } from '../backends/ports.js';
 import type { Document } from '../model/document.js';
 import type { Aggregated } from './aggregations.js';
+import { highlight } from './highlights.js';
 import { mergedInto, seeDocument, seeEntities } from './lens.js';
 import { type Asker, type Prepared, prepareQuery, type QueryBackends } from './prepare.js';
 import { renderDocument } from './render.js';
@@ -82,6 +83,7 @@ export async function answerQuery({ index, documents }: QueryBackends, prepared:
       isPageOnly ? undefined : scores.entities,
       query,
     );
+    if (docs.highlights) ranked.highlights = highlight(document, query, plan.where);
     return query.explain ? { ...ranked, explain: explain(group[0], docs.skip + at + 1, scores, query) } : ranked;
   });
   const pageScores = data.map((document) => document.score ?? 0);

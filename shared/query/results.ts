@@ -1,5 +1,6 @@
 import type { Document } from '../model/document.js';
 import { compareText } from '../model/words.js';
+import type { Highlights } from './highlights.js';
 import type { Query } from './parse/schema.js';
 import type { RenderedDocument, RenderedEntity } from './render.js';
 import { descending, type ScoredEntity, type ScoredHit, type Scores } from './score.js';
@@ -11,6 +12,7 @@ export type RankedDocument = RenderedDocument & {
   queryRelevance: number;
   score?: number;
   explain?: Explanation;
+  highlights?: Highlights;
 };
 
 export type RankedEntity = Omit<RenderedEntity, 'actual_name' | 'relevance' | 'sentiment'>;

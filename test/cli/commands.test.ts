@@ -79,6 +79,7 @@ test('serve makes a key once, answers with it, and sees a harvest made while it 
   const space = workspace();
   const first = space.start('serve', '--port', '0');
   const link = await vi.waitFor(() => /Try it: (\S+)\n/.exec(first.output.stdout)[1], 20_000);
+  expect(first.output.stdout).toContain(`/#/login?key=${link.split('=').at(-1)}\n`);
   await space.run('harvest', space.write('ships.csv', SHIPS));
   expect((await (await fetch(link)).json()).stats.found).toBe(2);
   first.child.kill('SIGTERM');

@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { CloudFormationClient, CreateStackCommand } from '@aws-sdk/client-cloudformation';
@@ -85,6 +85,14 @@ test('a script, a summary and a post processor run through the state machine', a
 test('deploying prints the API and the drop folder, and the API wants a key', async () => {
   expect(stack.printed).toContain(`API:          ${stack.outputs.ApiUrl}/api\nDrop folder:  ${stack.drop.url}`);
   expect((await fetch(`${stack.origin}/api/knowledge/document/query/*`)).status).toBe(401);
+});
+
+test('the console and its script come through the gateway, and may fetch from the data bucket', async () => {
+  const page = await fetch(`${stack.origin}/`);
+  const { url } = await stack.api.admin.ok('/upload?size=1', '');
+  expect(page.headers.get('content-security-policy')).toContain(`connect-src 'self' ${new URL(url).origin}`);
+  const [, script] = /<script [^>]*src="\.\/(.*?)"/.exec(await page.text());
+  expect(await (await fetch(`${stack.origin}/${script}`)).text()).toBe(readFileSync(`dist/console/${script}`, 'utf8'));
 });
 
 test("a dropped file's documents are found through the API, in the admin's Inbox", async () => {

@@ -144,7 +144,6 @@ describe('refusals', () => {
     [{ qt: [{ time: { max: 'soon' } }] }, 'qt[0].time.max: "soon"'],
     [{ qt: [{ etext: 'a' }], logic: '1 or 2' }, 'logic: expected the number of one of the 1 terms'],
     [{ qt: [{ etext: 'a' }], logic: '1 1' }, 'logic: expected "and" or "or"'],
-    [{ qt: [{ ftext: '$cache:weekly' }] }, 'qt[0].ftext: a saved query'],
     [{ raw: { regexp: { title: 'a.*' } } }, 'only by OpenSearch'],
     [{ output: { aggregation: { raw: { a: { max: { field: 'created' } } } } } }, 'only by OpenSearch'],
     [{ explain: { toString: 1 } }, 'explain: '],

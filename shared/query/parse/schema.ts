@@ -77,6 +77,7 @@ const docs = fields({
   facts: flag.default(true),
   summaries: flag.default(true),
   metadata: flag.default(true),
+  highlights: flag.default(false),
   eventsTimeline: unlessOff(flag.default(false)),
   numEventsTimelineReturn: upTo(LIMITS.aggregationEntries).default(1000),
 });

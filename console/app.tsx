@@ -1,0 +1,96 @@
+import { Component, lazy, type ReactNode, Suspense, useEffect } from 'react';
+import { mutate, SWRConfig } from 'swr';
+import { ApiError, call, hasKey, setKey, useData } from './api';
+import { Explore } from './explore/explore';
+import icon from './icon.svg';
+import { Jobs } from './jobs/jobs';
+import { Login } from './login';
+import { Me, type Person } from './me';
+import { Action, Problem } from './parts/action';
+import { People } from './people/people';
+import { linkTo, usePlace } from './place';
+
+const WHO_AM_I = '/social/person/get';
+
+const PAGES: Record<string, React.ComponentType> = {
+  explore: Explore,
+  // Its editor is most of the console's size.
+  sources: lazy(async () => ({ default: (await import('./sources/sources')).Sources })),
+  jobs: Jobs,
+  people: People,
+};
+
+const isLoggedOut = (error: unknown): boolean => error instanceof ApiError && error.status === 401;
+
+const FETCHING = {
+  revalidateOnFocus: false,
+  shouldRetryOnError: (error: Error) => error instanceof ApiError && (error.status === 0 || error.status >= 429),
+  onError: (error: Error, key: string) => void (isLoggedOut(error) && key !== WHO_AM_I && mutate(WHO_AM_I)),
+};
+
+export function App(): ReactNode {
+  const { page, parameters } = usePlace();
+  const key = page === 'login' && parameters.get('key');
+  useEffect(() => {
+    if (!key) return;
+    setKey(key);
+    // Replaced, so that the key stays out of the history.
+    location.replace(linkTo('explore'));
+  }, [key]);
+  return <SWRConfig value={FETCHING}>{!key && <Session page={page} />}</SWRConfig>;
+}
+
+function Session({ page }: { page: string }): ReactNode {
+  // Without a sign of a login there is no point in asking.
+  const mayBeIn = hasKey() || /XSRF-TOKEN=[^;]/.test(document.cookie);
+  const { data: me, error } = useData<Person>(mayBeIn ? WHO_AM_I : undefined);
+  if (!mayBeIn || isLoggedOut(error)) return <Login />;
+  if (!me) return <Problem error={error} />;
+
+  async function logOut(): Promise<void> {
+    await call('/auth/logout', {});
+    setKey(undefined);
+    location.reload();
+  }
+  const Page = (Object.hasOwn(PAGES, page) && PAGES[page]) || Explore;
+  return (
+    <Me value={me}>
+      <header className="top">
+        <a className="brand" href={linkTo('explore')}>
+          <img src={icon} alt="" /> Windrow
+        </a>
+        <nav aria-label="Pages">
+          {Object.keys(PAGES).map((name) => (
+            <a key={name} href={linkTo(name)} aria-current={name === page ? 'page' : undefined}>
+              {name.replace(/^./, (letter) => letter.toUpperCase())}
+            </a>
+          ))}
+        </nav>
+        <span className="quiet who">{me.displayName}</span>
+        <Action className="plain" does={logOut}>
+          Log out
+        </Action>
+      </header>
+      <main>
+        <Guard key={page}>
+          <Suspense>
+            <Page />
+          </Suspense>
+        </Guard>
+      </main>
+    </Me>
+  );
+}
+
+/** A page that cannot be drawn says so, and leaves the others in reach. */
+class Guard extends Component<{ children: ReactNode }, { error?: Error }> {
+  override state: { error?: Error } = {};
+
+  static getDerivedStateFromError(error: Error): { error: Error } {
+    return { error: new Error(`This page could not be shown (${error.message}). Check its address, or reload it.`) };
+  }
+
+  override render(): ReactNode {
+    return this.state.error ? <Problem error={this.state.error} /> : this.props.children;
+  }
+}

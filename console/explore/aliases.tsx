@@ -1,0 +1,41 @@
+import type { ReactNode } from 'react';
+import { Action } from '../parts/action';
+import { Empty } from '../parts/layout';
+import type { Entity } from './answer';
+import { addShare, removeShare, useMyShares } from './shares';
+
+// Each merge or discard is an alias share of its own, so undoing it is removing that share.
+
+const ALIAS = 'infinite-entity-alias';
+
+const namesOf = (entities: Entity[]): string => entities.map(({ disambiguated_name }) => disambiguated_name).join(', ');
+
+export function merge(community: string, master: Entity, others: Entity[]): Promise<string> {
+  const { index, disambiguated_name, type, dimension } = master;
+  const content = { [index]: { disambiguated_name, type, dimension, alias: others.map((other) => other.index) } };
+  return addShare(community, ALIAS, `Merged ${namesOf(others)} into ${disambiguated_name}`, content);
+}
+
+export function discard(community: string, entities: Entity[]): Promise<string> {
+  return addShare(community, ALIAS, `Discarded ${namesOf(entities)}`, {
+    DISCARD: { alias: entities.map(({ index }) => index) },
+  });
+}
+
+export function AliasList({ only }: { only?: string }): ReactNode {
+  const shares = useMyShares(ALIAS)?.filter(({ _id }) => !only || _id === only);
+  if (shares?.length === 0 && !only)
+    return <Empty>Tick entities in the results to merge or discard them. You can undo that here.</Empty>;
+  return (
+    <ul className="lines">
+      {shares?.map(({ _id, title }) => (
+        <li key={_id}>
+          {title}
+          <Action className="plain" label={`Undo: ${title}`} does={() => removeShare(_id)}>
+            Undo
+          </Action>
+        </li>
+      ))}
+    </ul>
+  );
+}

@@ -1,0 +1,47 @@
+import type { ReactNode } from 'react';
+import { API, path, saveFile, send } from '../api';
+import { useMe } from '../me';
+import { Action } from '../parts/action';
+import { Copyable } from '../parts/copyable';
+import { communitiesOf, queryOf, type Search } from './search';
+
+const FORMATS = { csv: 'CSV', jsonl: 'JSON Lines', geojson: 'GeoJSON', graphml: 'GraphML' };
+
+/** Each page is a whole file, so they are joined as their format needs. */
+function joined(format: string, pages: string[]): string[] {
+  if (format === 'csv') return pages.map((page, at) => (at === 0 ? page : page.slice(page.indexOf('\n') + 1)));
+  if (format !== 'geojson') return pages;
+  return [JSON.stringify({ type: 'FeatureCollection', features: pages.flatMap((page) => JSON.parse(page).features) })];
+}
+
+const forShell = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+
+export function Export({ search }: { search: Search }): ReactNode {
+  const communities = communitiesOf(search, useMe()._id);
+  const query = queryOf(search);
+
+  async function download(format: string): Promise<void> {
+    const pages: string[] = [];
+    for (let cursor: string | null = ''; cursor !== null; ) {
+      const reply = await send(path`/knowledge/export/${format}/${communities}?cursor=${cursor}`, query);
+      pages.push(new TextDecoder('utf-8', { ignoreBOM: true }).decode(await reply.arrayBuffer()));
+      cursor = reply.headers.get('x-windrow-next');
+    }
+    saveFile(`windrow.${format}`, joined(format, pages));
+  }
+  const url = API + path`/knowledge/document/query/${communities}`;
+  const curl = `curl -H "Authorization: Bearer $WINDROW_KEY" ${forShell(url)} -d ${forShell(JSON.stringify(query))}`;
+  return (
+    <div className="stack">
+      <p>Download every match, or the graph of their entities.</p>
+      <div className="row">
+        {Object.entries(FORMATS).map(([format, name]) => (
+          <Action key={format} does={() => download(format)}>
+            {name}
+          </Action>
+        ))}
+      </div>
+      <Copyable label="As curl" text={curl} />
+    </div>
+  );
+}

@@ -1,0 +1,129 @@
+import { max, scaleUtc, type TimeInterval, utcDay, utcHour, utcMonth, utcYear } from 'd3';
+import type { ReactNode } from 'react';
+import useSWR from 'swr';
+import { call } from '../api';
+import { number } from '../format';
+import { Problem } from '../parts/action';
+import { DialogButton } from '../parts/dialog';
+import { Field, Form } from '../parts/form';
+import { Card } from '../parts/layout';
+import { useWidth } from '../parts/width';
+import type { Answer } from './answer';
+import { Brush } from './brush';
+import { narrow, type Search, type Term } from './search';
+
+const [HEIGHT, AXIS, TOP] = [120, 20, 16];
+/** Each with the most of its periods that are worth splitting into the next. */
+const STEPS: [name: string, interval: TimeInterval, splitsUpTo: number][] = [
+  ['year', utcYear, 9],
+  ['month', utcMonth, 4],
+  ['day', utcDay, 5],
+  ['hour', utcHour, 0],
+];
+
+interface Histogram {
+  name: string;
+  interval: TimeInterval;
+  times: NonNullable<Answer['times']>;
+}
+
+/** Asks by year, and then more finely for as long as the matches span few periods. */
+async function histogramOf(route: string, qt: Term[], step = 0): Promise<Histogram> {
+  const [name, interval, splitsUpTo] = STEPS[step] as (typeof STEPS)[number];
+  const output = { docs: { enable: false }, aggregation: { timesInterval: `1${name[0]}` } };
+  const { times = [] } = await call<unknown, Answer>(route, {
+    qt,
+    score: { sigWeight: 0, relWeight: 0, scoreEnts: false },
+    output,
+  });
+  const last = times.at(-1)?.time ?? 0;
+  const isShort = times[0] && last < interval.offset(new Date(times[0].time), splitsUpTo).getTime();
+  return isShort ? histogramOf(route, qt, step + 1) : { name, interval, times };
+}
+
+export function Timeline({ search, route }: { search: Search; route: string }): ReactNode {
+  const { data, error } = useSWR(['timeline', route, search.qt], () => histogramOf(route, search.qt), {
+    keepPreviousData: true,
+  });
+  const [width, watch] = useWidth();
+  const byDates = (close: () => void): ReactNode => (
+    <Form
+      className="row"
+      submit="Narrow"
+      does={({ from, to }) => {
+        narrow(search, { time: { min: `${from}T00:00:00Z`, max: `${to}T23:59:59.999Z` } });
+        close();
+      }}
+    >
+      <Field label="From" name="from" type="date" required />
+      <Field label="To" name="to" type="date" required />
+    </Form>
+  );
+  return (
+    <Card
+      title="Timeline"
+      tools={
+        <DialogButton className="plain" title="Choose dates">
+          {byDates}
+        </DialogButton>
+      }
+    >
+      <Problem error={error} />
+      <div ref={watch} className="timeline">
+        {data?.times[0] && width > 0 && <Bars search={search} width={width} {...data} />}
+      </div>
+    </Card>
+  );
+}
+
+function Bars({ search, width, name, interval, times }: Histogram & { search: Search; width: number }): ReactNode {
+  const endOf = (time: number | Date): Date => interval.offset(interval.floor(new Date(time)), 1);
+  const x = scaleUtc([times[0]?.time ?? 0, endOf(times.at(-1)?.time ?? 0)], [0, width - 1]).clamp(true);
+  const most = max(times, ({ count }) => count) ?? 1;
+  const floor = HEIGHT - AXIS;
+  const format = x.tickFormat();
+
+  function choose(from: number, to: number): void {
+    const [min, last] = [interval.floor(x.invert(from)), new Date(endOf(x.invert(to)).getTime() - 1)];
+    narrow(search, { time: { min: min.toISOString(), max: last.toISOString() } });
+  }
+  return (
+    <svg width={width} height={HEIGHT} role="img" aria-label={`Documents by ${name}. Drag to choose a period.`}>
+      <text y={10}>
+        Up to {number(most)} {name === 'hour' ? 'an' : 'a'} {name}. Drag to narrow
+      </text>
+      {times.map(({ time, count }) => {
+        const height = Math.max(2, ((floor - TOP) * count) / most);
+        return (
+          <rect
+            key={time}
+            className="bar"
+            x={x(time)}
+            y={floor - height}
+            height={height}
+            width={Math.max(1.5, 0.85 * (x(endOf(time)) - x(time)))}
+          />
+        );
+      })}
+      <line x2={width} y1={floor} y2={floor} />
+      {x.ticks(width / 90).map(
+        (tick) =>
+          x(tick) < width - 40 && (
+            <g key={tick.getTime()} transform={`translate(${x(tick)} ${floor})`}>
+              <line y2={AXIS - 4} />
+              <text x={4} y={14}>
+                {format(tick)}
+              </text>
+            </g>
+          ),
+      )}
+      <Brush
+        width={width}
+        height={HEIGHT}
+        isAcross
+        onBox={([from], [to]) => choose(from, to)}
+        onClick={([at]) => choose(at, at)}
+      />
+    </svg>
+  );
+}

@@ -1,0 +1,138 @@
+import type { ReactNode } from 'react';
+import { change, path, useData } from '../api';
+import { useMe } from '../me';
+import { Action, Problem, useWork } from '../parts/action';
+import { DialogButton } from '../parts/dialog';
+import { Field, Form } from '../parts/form';
+import { Card, Table } from '../parts/layout';
+
+const ROLES = ['member', 'content_publisher', 'moderator'];
+
+interface Community {
+  _id: string;
+  name: string;
+  description?: string;
+  isPersonalCommunity: boolean;
+  isSystemCommunity: boolean;
+  members?: { _id: string; displayName: string; email?: string; userType: string; userStatus: string }[];
+}
+
+interface Request {
+  _id: string;
+  type: 'join' | 'invite' | 'source';
+  communityId: string;
+  personId: string;
+}
+
+export function Communities(): ReactNode {
+  const { data = [], error } = useData<Community[]>('/social/community/getall');
+  const communities = data.filter(({ isPersonalCommunity }) => !isPersonalCommunity);
+  const add = (close: () => void): ReactNode => (
+    <Form submit="Add" does={(community) => change('/social/community/add', community).then(close)}>
+      <Field label="Name" name="name" required />
+      <Field label="Description" name="description" required />
+    </Form>
+  );
+  return (
+    <Card title="Communities" tools={<DialogButton title="Add a community">{add}</DialogButton>}>
+      <p className="quiet">Each source belongs to a community, and only its members see the documents.</p>
+      <Problem error={error} />
+      <Requests communities={communities} />
+      {communities.map((community) => (
+        <details key={community._id}>
+          <summary>
+            {community.name} <small>{community.description}</small>
+          </summary>
+          <Members {...community} />
+        </details>
+      ))}
+    </Card>
+  );
+}
+
+function Requests({ communities }: { communities: Community[] }): ReactNode {
+  return (
+    <ul className="lines">
+      {useData<Request[]>('/social/community/requests').data?.map(({ _id, type, communityId, personId }) => {
+        const { name = 'a private community', members } =
+          communities.find((community) => community._id === communityId) ?? {};
+        const who = members?.find((member) => member._id === personId)?.displayName ?? 'Someone';
+        const answer = (isGranted: boolean): Promise<unknown> =>
+          change(path`/social/community/requestresponse/${_id}/${isGranted}`);
+        return (
+          <li key={_id}>
+            {
+              { join: `${who} asks to join`, invite: 'You are invited to', source: `${who} has submitted a source to` }[
+                type
+              ]
+            }{' '}
+            {name}
+            <span className="row">
+              <Action does={() => answer(true)}>Accept</Action>
+              <Action does={() => answer(false)}>Refuse</Action>
+            </span>
+          </li>
+        );
+      })}
+    </ul>
+  );
+}
+
+function Members({ _id: id, members, isSystemCommunity }: Community): ReactNode {
+  const me = useMe();
+  const isAdmin = me.accountType === 'admin';
+  const mayManage = isAdmin || members?.some(({ _id, userType }) => _id === me._id && /owner|moderator/.test(userType));
+  const { error, run } = useWork();
+  if (!isAdmin && !me.communities.some(({ _id }) => _id === id))
+    return <Action does={() => change(path`/social/community/member/join/${id}`)}>Ask to join</Action>;
+  if (!members) return <p className="quiet">Its members are not shown.</p>;
+
+  const rows = members.map(({ _id, displayName, email, userType, userStatus }): [string, ...ReactNode[]] => {
+    const isChangeable = mayManage && userType !== 'owner';
+    const role = isChangeable && (
+      <select
+        aria-label={`Role of ${displayName}`}
+        value={userType}
+        onChange={({ target: { value } }) =>
+          run(() => change(path`/social/community/member/update/type/${id}/${_id}/${value}`))
+        }
+      >
+        {ROLES.map((name) => (
+          <option key={name} value={name}>
+            {name.replace('_', ' ')}
+          </option>
+        ))}
+      </select>
+    );
+    const status = (
+      <span className="row">
+        {userStatus}
+        {isChangeable && !isSystemCommunity && (
+          <Action
+            className="plain"
+            label={`Remove ${displayName}`}
+            does={() => change(path`/social/community/member/update/status/${id}/${_id}/remove`)}
+          >
+            Remove
+          </Action>
+        )}
+      </span>
+    );
+    return [_id, displayName, email, role || userType.replace('_', ' '), status];
+  });
+  return (
+    <div className="stack">
+      <Problem error={error} />
+      <Table columns={['Member', 'Email', 'Role', 'Status']} rows={rows} />
+      {mayManage && !isSystemCommunity && (
+        <Form
+          className="row"
+          submit={isAdmin ? 'Add member' : 'Invite'}
+          does={({ who = '' }) => change(path`/social/community/member/invite/${id}/${who}?skipinvitation=${isAdmin}`)}
+        >
+          <Field label="Their email" name="who" required />
+        </Form>
+      )}
+    </div>
+  );
+}

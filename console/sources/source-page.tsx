@@ -1,0 +1,124 @@
+import type { ReactNode } from 'react';
+import { call, change, LIVE, path, useData } from '../api';
+import { linkToSearch } from '../explore/search';
+import { counted, number } from '../format';
+import { Action, Problem } from '../parts/action';
+import { Card, Empty, Status, Table } from '../parts/layout';
+import { goTo, linkTo } from '../place';
+import { DropZone } from './drop-zone';
+import { Editor } from './editor';
+import { definitionOf, isSuspended, type Source } from './source';
+
+const RUNS_SHOWN = 5;
+
+interface Run extends Record<'run' | 'added' | 'updated' | 'deleted' | 'failures', number> {
+  started: string;
+  finished?: string;
+  waiting?: number;
+  reading?: { url: string; bytesRead: number; bytes: number }[];
+}
+
+export function SourceStatus({ source }: { source: Source }): ReactNode {
+  const status = source.harvest?.harvest_status;
+  if (!source.isApproved) return <Status tone="idle">Awaits approval</Status>;
+  if (status === 'in_progress') return <Status tone="busy">Harvesting</Status>;
+  if (isSuspended(source)) return <Status tone="idle">Suspended</Status>;
+  if (status === 'error') return <Status tone="bad">Failing</Status>;
+  return status ? <Status tone="good">Harvested</Status> : <Status tone="idle">Not yet harvested</Status>;
+}
+
+export function SourcePage({ sourceKey: key }: { sourceKey: string }): ReactNode {
+  const { data: source, error } = useData<Source>(path`/config/source/get/${key}`, LIVE);
+  if (!source) return <Problem error={error} />;
+  const [community] = source.communityIds;
+  const documents = counted(source.harvest?.doccount ?? 0, 'document');
+
+  async function remove(): Promise<void> {
+    await call(path`/config/source/delete/${key}/${community}`, {});
+    goTo(linkTo('sources'));
+  }
+  return (
+    <div className="stack">
+      <div className="heading">
+        <div className="row">
+          <h1>{source.title}</h1>
+          <SourceStatus source={source} />
+          <a href={linkToSearch({ qt: [{ ftext: `sourceKey:${JSON.stringify(key)}` }] })}>{documents}</a>
+        </div>
+        <div className="row">
+          {!source.isApproved && (
+            <Action does={() => change(path`/config/source/approve/${key}/${community}`)}>Approve</Action>
+          )}
+          <Action does={() => change(path`/config/source/harvest/${key}`)}>Harvest now</Action>
+          <Action does={() => change(path`/config/source/harvest/${key}?force=true`)}>Read all again</Action>
+          <Action does={() => change(path`/config/source/suspend/${key}/${community}/${!isSuspended(source)}`)}>
+            {isSuspended(source) ? 'Resume' : 'Suspend'}
+          </Action>
+          <Action className="danger" asks={`Delete this source and its ${documents}?`} does={remove}>
+            Delete
+          </Action>
+        </div>
+      </div>
+      <Problem error={error} />
+      {source.extractType === 'File' && <DropZone sourceKey={async () => key} />}
+      <div className="halves">
+        <Runs sourceKey={key} />
+        {!source.partiallyPublished && <Failures sourceKey={key} />}
+      </div>
+      {source.partiallyPublished ? (
+        <Empty>Only its owner and moderators see how it is defined.</Empty>
+      ) : (
+        <Editor community={community} initial={definitionOf(source)} />
+      )}
+    </div>
+  );
+}
+
+function Runs({ sourceKey }: { sourceKey: string }): ReactNode {
+  const { data: runs = [], error } = useData<Run[]>(path`/config/source/runs/${sourceKey}`, LIVE);
+  return (
+    <Card title="Harvests">
+      <Problem error={error} />
+      {runs[0]?.reading?.map(({ url, bytesRead, bytes }) => (
+        <label className="field" key={url}>
+          {url}
+          <progress value={bytesRead} max={bytes || 1} />
+        </label>
+      ))}
+      {runs.length === 0 ? (
+        <Empty>It has not been harvested yet.</Empty>
+      ) : (
+        <Table
+          columns={['Started', 'Added', 'Updated', 'Deleted', 'Failures']}
+          rows={runs
+            .slice(0, RUNS_SHOWN)
+            .map(({ run, started, finished, waiting = 0, added, updated, deleted, failures }) => [
+              String(run),
+              finished ? started : `Under way, with ${counted(waiting, 'file')} to go`,
+              ...[added, updated, deleted, failures].map(number),
+            ])}
+        />
+      )}
+    </Card>
+  );
+}
+
+function Failures({ sourceKey }: { sourceKey: string }): ReactNode {
+  const { data: failures = [], error } = useData<{ url: string; reason: string }[]>(
+    path`/config/source/failures/${sourceKey}`,
+    { refreshInterval: 3000 },
+  );
+  const retry = failures.length > 0 && (
+    <Action does={() => change(path`/config/source/retry/${sourceKey}`)}>Retry these</Action>
+  );
+  return (
+    <Card title="Failed files" tools={retry}>
+      <Problem error={error} />
+      {failures.length === 0 ? (
+        <Empty>Nothing has failed.</Empty>
+      ) : (
+        <Table columns={['File', 'Why']} rows={failures.map(({ url, reason }) => [url, url, reason])} />
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,37 @@
+export interface Source {
+  _id: string;
+  key: string;
+  title: string;
+  url: string;
+  extractType: string;
+  communityIds: [string];
+  isApproved: boolean;
+  searchCycle_secs?: number;
+  harvestBadSource?: boolean;
+  partiallyPublished?: boolean;
+  harvest?: { harvest_status: string; harvested?: string; doccount: number };
+}
+
+/** What the server adds to a definition. */
+const KEPT_BY_SERVER =
+  '_id url extractType created modified ownerId communityIds isApproved harvest harvestBadSource'.split(' ');
+
+export function definitionOf(source: Source): object {
+  const isLegacy = !('processingPipeline' in source);
+  return Object.fromEntries(
+    Object.entries(source).filter(
+      ([name]) => !KEPT_BY_SERVER.includes(name) || (isLegacy && /^(url|extractType)$/.test(name)),
+    ),
+  );
+}
+
+/** It reads any file that is uploaded, and finds the entities in prose. */
+export function uploadDefinition(key: string, title: string): object {
+  const processingPipeline = [
+    { file: { url: 'upload:', detect: true } },
+    { featureEngine: { engineConfig: { records: 'skip' } } },
+  ];
+  return { key, title, mediaType: 'Record', processingPipeline };
+}
+
+export const isSuspended = ({ searchCycle_secs = 0 }: Source): boolean => searchCycle_secs < 0;

@@ -1,0 +1,75 @@
+import { type ReactNode, useState } from 'react';
+import { change, LIVE, path, useData } from '../api';
+import { number } from '../format';
+import { useDataCommunities } from '../me';
+import { Problem } from '../parts/action';
+import { CommunityChoice } from '../parts/form';
+import { Card, Empty, Table } from '../parts/layout';
+import { linkTo, usePlace } from '../place';
+import { DropZone } from './drop-zone';
+import { Editor } from './editor';
+import { type Source, uploadDefinition } from './source';
+import { SourcePage, SourceStatus } from './source-page';
+
+export function Sources(): ReactNode {
+  const { parameters } = usePlace();
+  const [key, community] = [parameters.get('key'), parameters.get('new')];
+  if (key) return <SourcePage key={key} sourceKey={key} />;
+  if (!community) return <SourceList />;
+  return (
+    <div className="stack">
+      <h1>New source</h1>
+      <Editor community={community} initial={uploadDefinition('my-source', 'My source')} isNew />
+    </div>
+  );
+}
+
+function SourceList(): ReactNode {
+  const communities = useDataCommunities();
+  const [community, setCommunity] = useState(communities[0]?._id ?? '');
+  const { data: sources, error } = useData<Source[]>('/config/source/user?stripped=true&userFilter=false', LIVE);
+
+  async function uploadsSource(): Promise<string> {
+    const key = `uploads-${community}`;
+    if (!sources?.some((source) => source.key === key))
+      await change(path`/config/source/save/${community}`, uploadDefinition(key, 'Uploaded files'));
+    return key;
+  }
+  return (
+    <div className="stack">
+      <div className="heading">
+        <h1>Sources</h1>
+        <div className="tools">
+          {communities.length > 1 && (
+            <CommunityChoice value={community} onChange={({ target }) => setCommunity(target.value)} />
+          )}
+          <a className="button" href={linkTo('sources', { new: community })}>
+            New source
+          </a>
+        </div>
+      </div>
+      <Problem error={error} />
+      {sources && <DropZone sourceKey={uploadsSource} />}
+      {sources?.length === 0 && (
+        <Empty>There are no sources yet. Drop files above, or define a source for a folder, feed or database.</Empty>
+      )}
+      {sources?.[0] && (
+        <Card title="In your communities">
+          <Table
+            columns={['Source', 'Status', 'Documents', 'Last harvested', 'Community']}
+            rows={sources.map((source) => [
+              source.key,
+              <a key="title" href={linkTo('sources', { key: source.key })}>
+                {source.title}
+              </a>,
+              <SourceStatus key="status" source={source} />,
+              number(source.harvest?.doccount ?? 0),
+              source.harvest?.harvested,
+              communities.find(({ _id }) => _id === source.communityIds[0])?.name,
+            ])}
+          />
+        </Card>
+      )}
+    </div>
+  );
+}
