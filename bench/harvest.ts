@@ -1,13 +1,12 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import Sqlite from 'better-sqlite3';
 import { decodeEntry } from '../shared/backends/entry-codec.js';
 import type { Document } from '../shared/model/document.js';
+import { PLAIN_ENVIRONMENT, secondsOf, WINDROW } from './measure.js';
 import { shipmentSource, writeShipments } from './shipments.js';
 
-export const WINDROW = fileURLToPath(new URL('../cli/windrow.js', import.meta.url));
 const PEAK_MEMORY = new URL('peak-memory.js', import.meta.url).href;
 
 /** Gives whether time and memory grow within their targets. */
@@ -36,20 +35,22 @@ export function benchHarvest(folder: string, rows: number): boolean {
   return time <= 13 && memory <= 1.5;
 }
 
-function timed(work: () => void): number {
-  const started = performance.now();
-  work();
-  return (performance.now() - started) / 1000;
-}
-
 /** The whole command, start-up included, into an empty data folder. */
-export function harvestShipments(csv: string, data: string, rows: number): { seconds: number; megabytes: number } {
+export function harvestShipments(
+  csv: string,
+  data: string,
+  rows: number,
+  settings = {},
+): { seconds: number; megabytes: number } {
   writeShipments(csv, rows);
   writeFileSync(`${csv}.json`, JSON.stringify(shipmentSource(csv)));
   const command = ['--import', PEAK_MEMORY, WINDROW, 'harvest', '--source', `${csv}.json`, '--data', data, '--json'];
   let megabytes = 0;
-  const seconds = timed(() => {
-    const { stdout, output } = spawnSync(process.execPath, command, { stdio: ['ignore', 'pipe', 'inherit', 'pipe'] });
+  const seconds = secondsOf(() => {
+    const { stdout, output } = spawnSync(process.execPath, command, {
+      env: { ...PLAIN_ENVIRONMENT, ...settings },
+      stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
+    });
     const { added, messages } = JSON.parse(String(stdout));
     if (added !== rows || messages.length > 0) throw new Error(`the harvest went wrong: ${stdout}`);
     megabytes = Number(String(output[3])) / 1024;
@@ -86,7 +87,7 @@ function bareInserts(data: string, path: string): number {
         addPosting.run(`${link.entity1_index}|${link.entity2_index}`, row);
     }
   });
-  return timed(() => {
+  return secondsOf(() => {
     for (let at = 0; at < documents.length; at += 1000) addBatch(documents.slice(at, at + 1000));
     db.close();
   });
@@ -95,7 +96,7 @@ function bareInserts(data: string, path: string): number {
 function sqliteUtils(csv: string, path: string, ...options: string[]): number | undefined {
   if (spawnSync('sqlite-utils', ['--version']).status !== 0) return undefined;
   const textColumns = ['shipper', 'agent', 'origin', 'destination', 'goods', 'note'];
-  return timed(() => {
+  return secondsOf(() => {
     execFileSync('sqlite-utils', ['insert', path, 'shipments', csv, '--csv', '--silent', ...options]);
     execFileSync('sqlite-utils', ['enable-fts', path, 'shipments', ...textColumns]);
   });

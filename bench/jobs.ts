@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { openEmbedded } from '../shared/backends/embedded/open.js';
 import { SYSTEM_COMMUNITY } from '../shared/model/ids.js';
 import { runQuery } from '../shared/query/query.js';
-import { harvestShipments, WINDROW } from './harvest.js';
+import { harvestShipments } from './harvest.js';
+import { PLAIN_ENVIRONMENT, WINDROW } from './measure.js';
 
 const PAUSE_MILLIS = 500;
 
@@ -24,7 +25,10 @@ export async function benchJobs(folder: string, rows = 200_000): Promise<boolean
   const idle = await queryMillis();
 
   const started = performance.now();
-  const recount = spawn(process.execPath, [WINDROW, 'admin', 'recount', '--data', data], { stdio: 'inherit' });
+  const recount = spawn(process.execPath, [WINDROW, 'admin', 'recount', '--data', data], {
+    env: PLAIN_ENVIRONMENT,
+    stdio: 'inherit',
+  });
   const times: Promise<number>[] = [];
   const asking = setInterval(() => times.push(queryMillis()), PAUSE_MILLIS);
   const [code] = await once(recount, 'close');

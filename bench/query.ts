@@ -1,15 +1,19 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import { openEmbedded } from '../shared/backends/embedded/open.js';
 import { OpenSearchIndex } from '../shared/backends/opensearch/search-index.js';
 import { Server } from '../shared/backends/opensearch/server.js';
 import type { Entry } from '../shared/backends/ports.js';
 import { type Association, type Document, dimensionOfType, type Entity } from '../shared/model/document.js';
 import { documentId, randomId, SYSTEM_COMMUNITY } from '../shared/model/ids.js';
+import { inChunks } from '../shared/model/objects.js';
 import { entityIndex } from '../shared/model/words.js';
 import type { QueryBackends } from '../shared/query/prepare.js';
 import { runQuery } from '../shared/query/query.js';
+import { openSearchUrl, percentile } from './measure.js';
 import { nameAt, Random } from './random.js';
 
-const [WARM_UPS, ROUNDS] = [15, 40];
+const [WARM_UPS, FEWEST_ROUNDS, MOST_ROUNDS, MILLIS_A_QUERY] = [2, 5, 40, 40_000];
 const TYPES = { Person: 30_000, Company: 8000, Keyword: 20_000, City: 2000 };
 const SEARCHES = { rare: nameAt(400), common: nameAt(3), 'match-all': '*' };
 
@@ -94,33 +98,51 @@ class TimedServer extends Server {
   }
 }
 
-const percentile = (values: number[], share: number): number =>
-  values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1] ?? 0;
 const shown = (values: number[]): string =>
   `${percentile(values, 0.5).toFixed(0)} / ${percentile(values, 0.95).toFixed(0)}`;
 
-export async function benchQuery(folder: string, count = 100_000): Promise<boolean> {
-  const url = process.env.WINDROW_OPENSEARCH_URL;
-  if (!url) throw new Error('the query benchmark needs a server in WINDROW_OPENSEARCH_URL; see docs/benchmarks.md');
+/** Measures at each tenfold size, up to `count`. The targets hold from 100,000 on. */
+export async function benchQuery(folder: string, count = 1_000_000): Promise<boolean> {
   const embedded = openEmbedded(folder);
-  const server = new TimedServer(url);
+  const server = new TimedServer(openSearchUrl());
   const alias = `bench-${randomId()}`;
   const remote = { ...embedded, index: new OpenSearchIndex(server, alias) };
   await remote.index.ensureExists();
   try {
     const random = new Random();
-    for (let start = 0; start < count; start += 1000) {
-      const documents = Array.from({ length: Math.min(1000, count - start) }, (_, at) => article(random, start + at));
-      const entries = documents.map((document): Entry => ({ id: document._id, revision: 1, origin: [1, 1], document }));
-      await Promise.all([embedded.documents.put(entries), embedded.index.apply(entries), remote.index.apply(entries)]);
+    let [stored, isMet] = [0, true];
+    for (let size = Math.min(count, 10_000); size <= count; size *= 10) {
+      const started = performance.now();
+      while (stored < size) {
+        const entries = Array.from({ length: Math.min(2000, size - stored) }, (): Entry => {
+          const document = article(random, stored++);
+          return { id: document._id, revision: 1, origin: [1, 1], document };
+        });
+        const inOpenSearch = [...inChunks(entries, 1000)].map((some) => remote.index.apply(some));
+        await Promise.all([embedded.documents.put(entries), embedded.index.apply(entries), ...inOpenSearch]);
+      }
+      await server.request('POST', `/${alias}/_flush`);
+      await remote.index.refresh();
+      const stats = await server.request<{ _all: { total: { store: { size_in_bytes: number } } } }>(
+        'GET',
+        `/${alias}/_stats/store`,
+      );
+      const [own, other] = [statSync(join(folder, 'windrow.db')).size, stats._all.total.store.size_in_bytes].map(
+        (bytes) => Math.round(bytes / 2 ** 20),
+      );
+      console.log(
+        `\n${size} documents, ${((performance.now() - started) / 1000).toFixed(0)} s more to load: ${own} MiB embedded, ${other} MiB in OpenSearch`,
+      );
+
+      const rows = [];
+      for (const [name, ftext] of Object.entries(SEARCHES))
+        rows.push({ query: name, ...(await measure(ftext, embedded, remote, server)) });
+      console.table(rows);
+      isMet &&=
+        size < 100_000 ||
+        rows.every((row) => row.overhead <= 1.5 && row['round trips'] <= 3 && row['embedded / OpenSearch'] <= 2);
     }
-    await remote.index.refresh();
-    const rows = [];
-    for (const [name, ftext] of Object.entries(SEARCHES))
-      rows.push({ query: name, ...(await measure(ftext, embedded, remote, server)) });
-    console.log(`\nQueries over ${count.toLocaleString('en')} documents, in ms as p50 / p95`);
-    console.table(rows);
-    return rows.every((row) => row.overhead <= 1.5 && row['round trips'] <= 3 && row['embedded / OpenSearch'] <= 2);
+    return isMet;
   } finally {
     await server.request('DELETE', `/${alias}-v*`);
     await Promise.all([server.close(), embedded.close()]);
@@ -148,7 +170,8 @@ async function measure(
     return performance.now() - started;
   }
   const first = await timed(embedded, 0);
-  for (let round = -WARM_UPS; round < ROUNDS; round++) {
+  const stopAt = performance.now() + MILLIS_A_QUERY;
+  for (let round = -WARM_UPS; round < MOST_ROUNDS && (round < FEWEST_ROUNDS || performance.now() < stopAt); round++) {
     Object.assign(server, { millis: 0, roundTrips: 0 });
     const [own, other] = [await timed(embedded, round), await timed(remote, round)];
     if (round < 0) continue;
@@ -159,6 +182,7 @@ async function measure(
   const ratio = (a: number[], b: number[]): number => Number((percentile(a, 0.5) / percentile(b, 0.5)).toFixed(2));
   return {
     found,
+    rounds: times.remote.length,
     OpenSearch: shown(times.remote),
     'in its calls': shown(times.inside),
     overhead: ratio(times.remote, times.inside),

@@ -2,12 +2,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { benchBulk } from './bulk.js';
 import { benchDocuments } from './documents.js';
 import { benchEntities } from './entities.js';
 import { benchHarvest } from './harvest.js';
 import { benchJobs } from './jobs.js';
 import { benchLargeFiles } from './large-files.js';
 import { benchQuery } from './query.js';
+import { benchStart } from './start.js';
 import { benchXpath } from './xpath.js';
 
 const BENCHMARKS = new Map<string, (folder: string, rows?: number) => boolean | Promise<boolean>>([
@@ -16,6 +18,8 @@ const BENCHMARKS = new Map<string, (folder: string, rows?: number) => boolean | 
   ['large-files', benchLargeFiles],
   ['entities', benchEntities],
   ['jobs', benchJobs],
+  ['start', benchStart],
+  ['bulk', benchBulk],
   ['query', benchQuery],
   ['xpath', (_, rows) => benchXpath(rows)],
 ]);

@@ -8,7 +8,7 @@ import { addTally } from '../shared/harvest/tally.js';
 import type { Connection } from './connection.js';
 import { reportProblems } from './problems.js';
 import { ProgressLine } from './progress.js';
-import { complain, counted, paint, printable } from './terminal.js';
+import { complain, counted, grouped, paint, printable } from './terminal.js';
 
 const POLL_MILLIS = 1000;
 
@@ -52,7 +52,7 @@ async function performOne(connection: Connection, source: Source, start: Start):
 export function describeRun(report: RunReport, seconds: number): string[] {
   const { source, files, failures, moreFailures } = report;
   const counts = (['added', 'updated', 'deleted', 'rejected'] as const).map(
-    (count) => `${report[count].toLocaleString('en')} ${count}`,
+    (count) => `${grouped(report[count])} ${count}`,
   );
   const failed = failures.length > 0 ? `, ${counted(failures.length + moreFailures, 'failure')}` : '';
   return [

@@ -6,7 +6,7 @@ const env = { ...process.env, npm_config_global: 'false', npm_config_include: 'd
 
 // `npm ci` ends by running this script again, as `prepare`.
 if (env.WINDROW_INSTALLING || spawnSync('npm ls', { env, shell: true }).status === 0) {
-  execSync('tsc && vite build console', { stdio: 'inherit' });
+  execSync('tsc && node dist/cli/bundle.js && vite build console', { stdio: 'inherit' });
 } else {
   console.error('Installing packages. If SQLite has to be compiled, this takes a minute or two.');
   execSync('npm ci', { env: { ...env, WINDROW_INSTALLING: '1' }, stdio: 'inherit' });

@@ -20,8 +20,13 @@ export function lineWidth(): number {
   return Math.max(60, process.stdout.columns ?? 120);
 }
 
+/** With commas between thousands. `toLocaleString` takes 15 ms to load its tables. */
+export function grouped(number: number): string {
+  return String(Number(number.toFixed(3))).replace(/(?<!\.\d*)\B(?=(\d{3})+\b)/g, ',');
+}
+
 export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function print(...lines: string[]): void {
@@ -39,7 +44,7 @@ export function complain(kind: 'error' | 'failed' | 'warning', message: string):
 
 /** Lines of aligned columns under a heading row. Numbers go to the right. */
 export function table(headings: string[], rows: (string | number)[][]): string[] {
-  const cells = rows.map((row) => row.map((cell) => clip(cell.toLocaleString('en'), 48)));
+  const cells = rows.map((row) => row.map((cell) => clip(typeof cell === 'number' ? grouped(cell) : cell, 48)));
   const widths = headings.map((heading, at) => Math.max(heading.length, ...cells.map((row) => row[at]?.length ?? 0)));
   const isNumeric = headings.map((_, at) => cells.every((row) => /^-?[\d,.]+%?$/.test(row[at] ?? '')));
   const line = (row: string[]): string =>

@@ -1,7 +1,7 @@
 import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { buildSync, type Metafile } from 'esbuild';
+import { type BuildOptions, buildSync, type Metafile } from 'esbuild';
 
 export const PROJECT = dirname(createRequire(import.meta.url).resolve('windrow/package.json'));
 
@@ -24,10 +24,26 @@ const COPIED: Record<string, string[]> = {
   '@tesseract.js-data/eng': ['package.json', '4.0.0_best_int'],
 };
 
+export const BUNDLING = {
+  bundle: true,
+  minify: true,
+  // Errors are named for their classes.
+  keepNames: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  mainFields: ['module', 'main'],
+  banner: {
+    js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
+  },
+  logLevel: 'error',
+} satisfies BuildOptions;
+
 /** Bundles a function into `folder`, with the AWS SDK that was tested. What it imports lazily stays in files of its own. */
 export function bundle(name: FunctionName, folder: string): Metafile {
   rmSync(folder, { recursive: true, force: true });
   const { metafile } = buildSync({
+    ...BUNDLING,
     absWorkingDir: PROJECT,
     entryPoints: {
       index: join('functions', `${name}.ts`),
@@ -35,20 +51,8 @@ export function bundle(name: FunctionName, folder: string): Metafile {
     },
     outdir: folder,
     outExtension: { '.js': '.mjs' },
-    bundle: true,
     splitting: true,
-    minify: true,
-    // Errors are named for their classes.
-    keepNames: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node20',
-    mainFields: ['module', 'main'],
-    banner: {
-      js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
-    },
     metafile: true,
-    logLevel: 'error',
   });
   if (!RUN_PIPELINES.includes(name)) return metafile;
   writeFileSync(

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { operatorFields } from '../shared/model/installation.js';
 import { fields, listOf, numeric, parseStrictly, text } from '../shared/model/schema.js';
 

@@ -7,7 +7,7 @@ import { REPORTS } from '../../shared/jobs/maintenance/reports.js';
 import { type MAINTENANCE, startMaintenance } from '../../shared/jobs/maintenance/start.js';
 import { InvalidInput } from '../../shared/model/errors.js';
 import { seeThrough } from '../run-job.js';
-import { complain, counted, print, printable, printJson, table } from '../terminal.js';
+import { complain, counted, grouped, print, printable, printJson, table } from '../terminal.js';
 import { type CommonOptions, withBackends } from '../with-backends.js';
 
 export async function maintain(
@@ -20,7 +20,7 @@ export async function maintain(
   const { documents = 0, entities = 0, associations = 0, unindexed = 0, outdated = 0, unstored = 0 } = run.counts ?? {};
   if (unindexed + outdated + unstored > 0 && !options.repair) process.exitCode = 1;
   const endings = {
-    recount: `hold ${entities.toLocaleString('en')} distinct entities and ${counted(associations, 'association')}`,
+    recount: `hold ${grouped(entities)} distinct entities and ${counted(associations, 'association')}`,
     reindex: 'indexed',
     verify: `checked: ${unindexed} not indexed, ${outdated} out of date, ${unstored} only in the index${options.repair ? '; repaired' : ''}`,
     delete: `${options.dryRun ? 'would be ' : ''}${options.entity || options.verb ? 'changed' : 'deleted'}`,

@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { decodeWhole } from '../../shared/harvest/readers/decode.js';
 import { jsonRun } from '../../shared/jobs/buckets/files.js';
 import { loadStage } from '../../shared/jobs/buckets/stage-script.js';

@@ -1,6 +1,6 @@
 import { Hono, type MiddlewareHandler } from 'hono';
 import { cors } from 'hono/cors';
-import { z } from 'zod';
+import * as z from 'zod';
 import { Directory } from '../access/directory.js';
 import { demand } from '../access/permissions.js';
 import type { Backends } from '../backends/ports.js';

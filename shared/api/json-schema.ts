@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { text } from '../model/schema.js';
 
 /** What a schema accepts, as JSON Schema: with the quoted numbers and flags, and the lone items, that it lets pass. */

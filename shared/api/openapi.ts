@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { jsonSchemaOf } from './json-schema.js';
 import type { Method, Route } from './route.js';
 

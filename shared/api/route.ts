@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Caller } from '../access/caller.js';
 import type { Directory } from '../access/directory.js';
 import type { Backends } from '../backends/ports.js';

@@ -161,10 +161,10 @@ export function valuesOf(subject: Subject, field: string): string[] {
 /** A document's terms in one of the `DERIVED` fields, as stored. */
 export function derivedTerms({ entities = [], associations = [], docGeo }: Document, field: string): string[] {
   const { entity, association, hasDocGeo } = DERIVED[field] ?? {};
-  const terms = [
-    ...entities.map((each) => entity?.(each)),
-    ...associations.map((each) => association?.(each)),
-    hasDocGeo ? docGeo && placeKey(docGeo) : undefined,
-  ];
-  return [...new Set(terms)].filter((term) => term !== undefined);
+  const terms = new Set<string | undefined>();
+  if (entity) for (const each of entities) terms.add(entity(each));
+  if (association) for (const each of associations) terms.add(association(each));
+  if (hasDocGeo && docGeo) terms.add(placeKey(docGeo));
+  terms.delete(undefined);
+  return [...terms] as string[];
 }

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Entity, Json } from '../model/document.js';
 import { isObject } from '../model/objects.js';
 import { fields, listOf, parseInput, text } from '../model/schema.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { DIMENSIONS, type Json } from '../model/document.js';
 import { FetchFailed, InvalidInput } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';

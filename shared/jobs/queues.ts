@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { addressRule } from '../access/addresses.js';
 import { activeCaller, type Caller } from '../access/caller.js';
 import { mayReadShare } from '../access/permissions.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseShareText } from '../access/shares.js';
 import { listSources } from '../access/sources.js';
 import type { Backends, Entry, Shard } from '../backends/ports.js';

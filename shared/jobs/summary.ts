@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Json, JsonObject } from '../model/document.js';
 import { isObject, own } from '../model/objects.js';
 import { fields, flag, numeric } from '../model/schema.js';

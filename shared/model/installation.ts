@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { fields, flag, listOf, numeric, parseStrictly, text } from './schema.js';
 
 export const proxyUrl = text.refine(

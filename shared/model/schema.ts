@@ -1,5 +1,5 @@
 import { closest, distance } from 'fastest-levenshtein';
-import { z } from 'zod';
+import * as z from 'zod';
 import { InvalidInput, messageOf, NOT_SUPPORTED } from './errors.js';
 import { parseDecimal } from './geo.js';
 import { javaRegex, type RegexOptions } from './java-regex.js';

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { text } from '../model/schema.js';
 import type { Step } from './draft.js';
 import * as associations from './elements/associations.js';

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { statusTable } from '../../shared/harvest/cycle/status.js';
+import { LIMITS } from '../../shared/model/limits.js';
 import { harvestBench, sourceOf, tryOut } from '../support/harvest.js';
 import { SERVERS } from './databases.js';
 
@@ -97,6 +98,18 @@ describe.each(Object.keys(SERVERS))('%s', (databaseType) => {
     Object.assign(example.processingPipeline[0].database, source().processingPipeline[0].database);
     expect((await tryOut(example)).documents).toMatchObject([
       { title: 'Rope', entities: [{ index: 'tern line/company' }] },
+    ]);
+  });
+
+  test('a silence just under the limit is waited out, and one far over it is not', async () => {
+    const stated = LIMITS.databaseMillis;
+    onTestFinished(() => void Object.assign(LIMITS, { databaseMillis: stated }));
+    Object.assign(LIMITS, { databaseMillis: 2000 });
+    const after = (seconds) =>
+      tryOut(source({ query: `SELECT ${databaseType === 'mariadb' ? 'sleep' : 'pg_sleep'}(${seconds}), 1 AS n` }));
+    expect([await after(1), await after(60)]).toMatchObject([
+      { failures: [] },
+      { failures: [{ reason: expect.stringContaining('no answer came') }] },
     ]);
   });
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { PAUSABLE, setPaused } from '../../backends/switches.js';
 import { liftQuarantines } from '../../harvest/cycle/status.js';
 import { describeJobRun } from '../../jobs/engine/runs.js';

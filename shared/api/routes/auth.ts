@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { FIRST_ADMIN, type Person } from '../../access/directory.js';
 import { ELEVATION_MILLIS, Logins } from '../../access/logins.js';
 import { completeReset, requestReset } from '../../access/password-reset.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { communityAs, demand, mayPublish } from '../../access/permissions.js';
 import { bucketTable } from '../../jobs/buckets/bucket.js';
 import { bucketSchema } from '../../jobs/buckets/definition.js';

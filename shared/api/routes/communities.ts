@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { attributeOf } from '../../access/attributes.js';
 import { Caller } from '../../access/caller.js';
 import { addCommunity, type CommunityDetails, removeCommunity, updateCommunity } from '../../access/communities.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { demand, mayRunSource } from '../../access/permissions.js';
 import type { Source } from '../../access/sources.js';
 import { checkTakesUploads } from '../../access/sources.js';

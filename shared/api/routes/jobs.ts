@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type CustomJob, findJob, jobTable } from '../../access/jobs.js';
 import { mayManageShare, mayReadJob, readableCommunities } from '../../access/permissions.js';
 import { deleteShare, shareTable } from '../../access/shares.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { attributeOf } from '../../access/attributes.js';
 import { type Community, membershipOf, type Person } from '../../access/directory.js';
 import { addPerson, type PersonDetails, removePerson, updatePerson } from '../../access/people.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { readableCommunities } from '../../access/permissions.js';
 import { readProject } from '../../access/projects.js';
 import { InvalidInput, WindrowError } from '../../model/errors.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { text } from '../../model/schema.js';
 
 const UNPRINTABLE = /[\p{Cc}\p{Cs}]/u;

@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import { z } from 'zod';
+import * as z from 'zod';
 import { mayReadShare, readableCommunities } from '../../access/permissions.js';
 import { readableShare, readProject } from '../../access/projects.js';
 import { parseShareText, type Share, shareTable, shareText } from '../../access/shares.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { openPasswords, restorePasswords } from '../../access/credentials.js';
 import { demand, mayEditSource, readableCommunities } from '../../access/permissions.js';
 import { type DryRun, dryRun } from '../../harvest/dry-run.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { readableCommunities } from '../../access/permissions.js';
 import { parseInput } from '../../model/schema.js';
 import { Aliases, loadAliases } from '../../query/aliases.js';

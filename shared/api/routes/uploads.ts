@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { adoptUpload, receiveUpload, stageUpload } from '../../access/staging.js';
 import { TooLarge } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';

@@ -6,10 +6,10 @@ import { decodeEntry, encodeEntry } from '../entry-codec.js';
 import type { Blobs, DocumentStore, Entry, Outline, Page, Shard } from '../ports.js';
 import { getItems, type Item, unlessRefused } from './dynamo.js';
 
-/** Far below DynamoDB's 400 KB, because it charges for each KB written and S3 for each object. */
-const LARGEST_IN_ITEM = 32 * 1024;
+/** DynamoDB charges for each KB written, and S3 for each object as much as for 8 of those. */
+const LARGEST_IN_ITEM = 8 * 1024;
 const WRITES_AT_ONCE = 25;
-const BODIES_AT_ONCE = 10;
+const BODIES_AT_ONCE = 25;
 /** An item that only names its body is tiny, and 1 MB of them could name gigabytes. */
 const PAGE_ITEMS = 200;
 

@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import type { Document } from '../../model/document.js';
 import { SCALES } from '../../model/geo.js';
 import { words } from '../../model/words.js';
-import { associationKey, DERIVED, entityKey, placeIn } from '../keys.js';
+import { associationKey, DERIVED, entityKey, placeIn, placeKey } from '../keys.js';
 import {
   derivedTerms,
   metadataValues,
@@ -36,25 +36,35 @@ function namesUnder(prefix: string, fields: object): string[] {
 const each = <T>(names: readonly string[], value: (name: string) => T): Record<string, T> =>
   Object.fromEntries(names.map((name) => [name, value(name)]));
 
+type Fields = Record<string, unknown>;
+
 /** The mapping of the plan's fields that are under a prefix, and how to fill them. */
-function fieldsUnder(prefix: string): { mapping: object; fill(subject: Subject): Record<string, unknown> } {
+function fieldsUnder(prefix: string): { mapping: object; fill(subject: Subject, into: Fields): Fields } {
   const [texts, values, numbers] = [
     namesUnder(prefix, TEXT_FIELDS),
     namesUnder(prefix, VALUE_FIELDS),
     namesUnder(prefix, NUMBER_FIELDS),
   ];
+  const readers = [
+    ...texts.map((name) => {
+      const read = TEXT_FIELDS[prefix + name];
+      return [name, (subject: Subject) => spaced(read?.(subject) ?? '') || undefined];
+    }),
+    ...values.map((name) => [name, VALUE_FIELDS[prefix + name]]),
+    ...numbers.map((name) => [name, NUMBER_FIELDS[prefix + name]]),
+  ] as [string, (subject: Subject) => unknown][];
   return {
     mapping: {
       ...each(texts, () => text),
       ...each(values, () => keyword),
       ...each(numbers, () => (prefix ? { type: 'double' } : date)),
     },
-    fill(subject) {
-      const filled: Record<string, unknown> = {};
-      for (const name of texts) filled[name] = spaced(TEXT_FIELDS[prefix + name]?.(subject) ?? '') || undefined;
-      for (const name of values) filled[name] = VALUE_FIELDS[prefix + name]?.(subject);
-      for (const name of numbers) filled[name] = NUMBER_FIELDS[prefix + name]?.(subject);
-      return filled;
+    fill(subject, into) {
+      for (const [name, read] of readers) {
+        const value = read(subject);
+        if (value !== undefined) into[name] = value;
+      }
+      return into;
     },
   };
 }
@@ -106,47 +116,58 @@ export interface StoredPart {
 
 export type Mention = [index: string, type: string, frequency: number, sentiment: number | null];
 
+const TAGS_REMEMBERED = 10_000;
+const tags = new Map<string, string>();
+
 /** Starts each word and value of a metadata field, which is how fields of any name share two in the mapping. */
 export function tagOf(field: string): string {
-  return `${hash('md5', field).slice(0, 12)}:`;
+  const known = tags.get(field);
+  if (known) return known;
+  const tag = `${hash('md5', field).slice(0, 12)}:`;
+  if (tags.size === TAGS_REMEMBERED) tags.clear();
+  if (field.length < 500) tags.set(field, tag);
+  return tag;
 }
 
 export function toIndexed(document: Document): object {
   const { url, entities = [], associations = [], metadata, docGeo, publishedDate, created } = document;
-  const derived = each(Object.keys(DERIVED), (field) => derivedTerms(document, field));
-  const places = (derived.places ?? []).map(placeIn);
-  const scalars = [...metadataValues(metadata)];
-  return {
-    ...OWN.fill({ document }),
-    // As numbers, times before 1970 are refused.
-    publishedDate: String(publishedDate),
-    created: String(created),
-    urlOrder: url.slice(0, LONGEST_TERM).toWellFormed(),
-    text: otherValues(document).map(spaced),
-    metadataWords: scalars.map(([field, value]) => tagged(tagOf(field), words(value))),
-    metadataValues: scalars.flatMap(([field, value]) =>
-      [...wholeValues(field, value)].map(([whole, term]) => tagOf(whole) + term),
-    ),
-    mentions: JSON.stringify(
-      entities.map(({ index, type, frequency, sentiment }): Mention => [index, type, frequency, sentiment ?? null]),
-    ),
-    docGeo,
-    docPlace: derivedTerms({ docGeo } as Document, 'places'),
-    locations: each(SCALES, (scale) => places.flatMap(({ type, ...position }) => (type === scale ? position : []))),
-    ...derived,
-    entities: entities.map((entity) => ({ ...ENTITY.fill({ entity }), key: entityKey(entity), geotag: entity.geotag })),
-    associations: associations.map((association) => ({
-      ...ASSOCIATION.fill({ association }),
-      key: associationKey(association),
-      geotag: association.geotag,
-    })),
-  };
+  const [metadataWords, wholes]: [string[], string[]] = [[], []];
+  for (const [field, value] of metadataValues(metadata)) {
+    metadataWords.push(tagged(tagOf(field), words(value)));
+    for (const [whole, term] of wholeValues(field, value)) wholes.push(tagOf(whole) + term);
+  }
+  const indexed = OWN.fill(
+    { document },
+    {
+      urlOrder: url.slice(0, LONGEST_TERM).toWellFormed(),
+      text: otherValues(document).map(spaced),
+      metadataWords,
+      metadataValues: wholes,
+      mentions: JSON.stringify(
+        entities.map(({ index, type, frequency, sentiment }): Mention => [index, type, frequency, sentiment ?? null]),
+      ),
+      docGeo,
+      docPlace: docGeo && placeKey(docGeo),
+      entities: entities.map((entity) => ENTITY.fill({ entity }, { key: entityKey(entity), geotag: entity.geotag })),
+      associations: associations.map((association) =>
+        ASSOCIATION.fill({ association }, { key: associationKey(association), geotag: association.geotag }),
+      ),
+    },
+  );
+  for (const field of Object.keys(DERIVED)) indexed[field] = derivedTerms(document, field);
+  const places = (indexed.places as string[]).map(placeIn);
+  if (places.length > 0)
+    indexed.locations = each(SCALES, (scale) =>
+      places.flatMap(({ type, ...position }) => (type === scale ? position : [])),
+    );
+  // As numbers, times before 1970 are refused.
+  return Object.assign(indexed, { publishedDate: String(publishedDate), created: String(created) });
 }
 
 function tagged(tag: string, terms: string[]): string {
-  return terms.map((term) => tag + term).join(' ');
+  return terms.length > 0 ? tag + terms.join(` ${tag}`) : '';
 }
 
 function spaced(value: string): string {
-  return words(value).join(' ');
+  return /^[a-z\d ]{0,255}$/.test(value) ? value : words(value).join(' ');
 }

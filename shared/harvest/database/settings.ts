@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { fields, flag, keyword, text } from '../../model/schema.js';
 import { authentication } from '../web/settings.js';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { fields, flag, numeric, pattern, text } from '../../model/schema.js';
 import { type ReaderSettings, readerFields } from '../readers/reader.js';
 

@@ -1,5 +1,5 @@
 import iconv from 'iconv-lite';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Metadata, Point } from '../../model/document.js';
 import { MalformedFile } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';

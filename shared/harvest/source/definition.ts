@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Json } from '../../model/document.js';
 import { InvalidInput } from '../../model/errors.js';
 import { withoutUndefined } from '../../model/objects.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { fields, listOf, numeric, pattern, text } from '../../model/schema.js';
 import { httpFields, schema as links } from '../../pipeline/elements/links.js';
 

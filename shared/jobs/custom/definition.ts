@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { CustomJob } from '../../access/jobs.js';
 import { InvalidInput } from '../../model/errors.js';
 import { fields, flag, listOf, numeric, text } from '../../model/schema.js';

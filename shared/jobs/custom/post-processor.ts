@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { CustomJob } from '../../access/jobs.js';
 import { demand, mayEditSource } from '../../access/permissions.js';
 import { listSources } from '../../access/sources.js';

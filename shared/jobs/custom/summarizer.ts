@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { CustomJob } from '../../access/jobs.js';
 import type { Json } from '../../model/document.js';
 import { parseInput } from '../../model/schema.js';

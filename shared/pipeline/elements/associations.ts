@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isoSeconds, parseDate } from '../../model/dates.js';
 import type { Association, AssociationType, Entity } from '../../model/document.js';
 import { LIMITS } from '../../model/limits.js';

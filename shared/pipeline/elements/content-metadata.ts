@@ -1,5 +1,5 @@
 import { decodeHTML } from 'entities/decode';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Json } from '../../model/document.js';
 import { fields, flag, keyword, listOf, numeric, text } from '../../model/schema.js';
 import type { Draft, Step } from '../draft.js';

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { parseDate } from '../../model/dates.js';
 import type { Document } from '../../model/document.js';
 import { fields, flag, listOf, text } from '../../model/schema.js';

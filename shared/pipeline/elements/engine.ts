@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { flag, text } from '../../model/schema.js';
 
 /** What `textEngine` and `featureEngine` share. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { DIMENSIONS, type Dimension, dimensionOfType, type Entity } from '../../model/document.js';
 import { parseDecimal, SCALES } from '../../model/geo.js';
 import { LIMITS } from '../../model/limits.js';

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Found } from '../../engines/found.js';
 import { compileRegexRule } from '../../engines/regex.js';
 import { UnreadableFile } from '../../model/errors.js';

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { UnreadableFile } from '../../model/errors.js';
 import { fields, keyword, listOf, text } from '../../model/schema.js';
 import type { Site } from '../site.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Document, Json } from '../../model/document.js';
 import { proxyUrl } from '../../model/installation.js';
 import { javaRegex } from '../../model/java-regex.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { InvalidInput, NotFound } from '../../model/errors.js';
 import { text } from '../../model/schema.js';
 import type { Site } from '../site.js';

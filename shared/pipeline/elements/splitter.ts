@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { parseDate } from '../../model/dates.js';
 import type { Document, Json, Metadata } from '../../model/document.js';
 import { documentId } from '../../model/ids.js';

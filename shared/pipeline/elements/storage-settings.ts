@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Json, JsonObject, Metadata } from '../../model/document.js';
 import { isObject } from '../../model/objects.js';
 import { fields, flag, text } from '../../model/schema.js';

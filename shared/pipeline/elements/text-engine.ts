@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { LIMITS } from '../../model/limits.js';
 import { fields } from '../../model/schema.js';
 import type { Draft, Step } from '../draft.js';

@@ -1,5 +1,5 @@
 import { decodeHTML } from 'entities/decode';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { fields, keyword, listOf, text } from '../../model/schema.js';
 import type { Draft, Step } from '../draft.js';
 import { compileSearch } from '../extraction/languages.js';

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { javaRegex } from '../../model/java-regex.js';
 import { fields, keyword, text } from '../../model/schema.js';
 import type { Site } from '../site.js';

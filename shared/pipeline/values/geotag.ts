@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Gazetteer } from '../../engines/gazetteer.js';
 import type { Point } from '../../model/document.js';
 import { parsePoint, type Scale } from '../../model/geo.js';

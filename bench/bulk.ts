@@ -1,0 +1,56 @@
+import { join } from 'node:path';
+import pMap from 'p-map';
+import { settingsTable } from '../shared/backends/catch-up.js';
+import { openEmbedded } from '../shared/backends/embedded/open.js';
+import { toIndexed } from '../shared/backends/opensearch/mapping.js';
+import { OpenSearchIndex } from '../shared/backends/opensearch/search-index.js';
+import { Server } from '../shared/backends/opensearch/server.js';
+import { pages } from '../shared/backends/ports.js';
+import { randomId } from '../shared/model/ids.js';
+import { inChunks } from '../shared/model/objects.js';
+import { harvestShipments } from './harvest.js';
+import { openSearchUrl } from './measure.js';
+
+const [BULK_DOCUMENTS, BULKS_AT_ONCE] = [1000, 2];
+
+/** Gives whether a harvest into OpenSearch has 0.7 times the rate of loading its finished documents. */
+export async function benchBulk(folder: string, rows = 100_000): Promise<boolean> {
+  const url = openSearchUrl();
+  const server = new Server(url);
+
+  async function harvest(name: string, count: number): Promise<{ seconds: number; bulks: string[] }> {
+    const data = join(folder, name);
+    const { seconds } = harvestShipments(join(folder, 'shipments.csv'), data, count, { WINDROW_OPENSEARCH_URL: url });
+    const backends = openEmbedded(data);
+    const lines: string[] = [];
+    for await (const entries of pages((after) => backends.documents.scan(after))) {
+      for (const { id, document } of entries)
+        lines.push(`{"index":{"_id":"${id}"}}\n${JSON.stringify(document && toIndexed(document))}\n`);
+    }
+    await server.request('DELETE', `/${await settingsTable(backends).get('name')}-v*`);
+    await backends.close();
+    return { seconds, bulks: [...inChunks(lines, BULK_DOCUMENTS)].map((some) => some.join('')) };
+  }
+
+  // Java needs warming up.
+  await harvest('warm', Math.ceil(rows / 4));
+  const { seconds, bulks } = await harvest('data', rows);
+  const alias = `bench-${randomId()}`;
+  const index = new OpenSearchIndex(server, alias);
+  await index.ensureExists();
+  const started = performance.now();
+  const replies = await pMap(
+    bulks,
+    (bulk) => server.request<{ errors: boolean }>('POST', `/${alias}/_bulk?filter_path=errors`, bulk),
+    { concurrency: BULKS_AT_ONCE },
+  );
+  await index.refresh();
+  const bare = (performance.now() - started) / 1000;
+  await server.request('DELETE', `/${alias}-v*`);
+  await server.close();
+  if (replies.some(({ errors }) => errors)) throw new Error('OpenSearch refused some of the bare load');
+  console.log(
+    `Bare _bulk: ${bare.toFixed(1)} s; the harvest has ${(bare / seconds).toFixed(2)} times its rate (at least 0.7)`,
+  );
+  return bare / seconds >= 0.7;
+}

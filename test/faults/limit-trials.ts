@@ -1,0 +1,331 @@
+// For each limit, a function that brings the product an input of size n, and gives all that it says of it.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
+import { SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
+import { apiBench, teamOf, uploadSource } from '../support/api.js';
+import { tar, zip } from '../support/containers.js';
+import { harvestBench, sourceOf, tryOut } from '../support/harvest.js';
+import { jobBench } from '../support/jobs.js';
+import { enrich } from '../support/pipeline.js';
+import { feedOf, site } from '../support/site.js';
+
+const text = (n) => 'x'.repeat(n);
+const numbers = (n) => Array.from({ length: n }, (_, at) => at);
+const said = (...parts) =>
+  parts
+    .flat()
+    .map((part) => part?.reason ?? part?.message ?? part)
+    .filter(Boolean)
+    .join('\n');
+const refusal = ({ status, response }) => (status === 200 ? '' : `${status} ${response.message}`);
+
+const api = async (...request) => refusal(await (await apiBench()).admin(...request));
+const query = (body) => api('/knowledge/query/*', body);
+
+async function harvest(name, content, file = { detect: true }, ...elements) {
+  const bench = await harvestBench();
+  bench.write(name, content);
+  const { failures, messages, added } = await bench.harvest(bench.source(file, ...elements));
+  return said(failures, messages, added === 0 && 'nothing was added');
+}
+async function pipeline(elements, metadata = {}, fields = {}) {
+  const { log, outcome } = await enrich(metadata, elements, fields);
+  return said(log, outcome.reason);
+}
+const script = (code) => pipeline([{ docMetadata: { title: `$SCRIPT( ${code}; return 'done'; )` } }]);
+async function job(code) {
+  const { timesFailed, errorMessage } = await (await jobBench(1)).run({ arguments: `function map() { ${code} }` });
+  return timesFailed > 0 ? errorMessage : '';
+}
+async function fetched(pages, kind = 'web', ...elements) {
+  const { origin } = await site(pages);
+  const { failures, messages } = await tryOut(
+    sourceOf({ [kind]: { extraUrls: [{ url: `${origin}/0`, ...(kind === 'web' && { title: 'T' }) }] } }, ...elements),
+  );
+  return said(failures, messages);
+}
+async function staged(admin, send, bytes) {
+  const reply = await admin(`/upload?size=${bytes.length}`, '');
+  if (reply.status === 200) await send(reply.data.url, { method: 'PUT', body: bytes });
+  return reply;
+}
+
+const RAW = { textEngine: { engineName: 'raw' } };
+const eachOf = (field, type) => ({ iterateOver: field, disambiguated_name: '$value', type });
+const spin = (millis) => `for (var end = Date.now() + ${millis}; Date.now() < end; )`;
+const hoard = (bytes) => `var held = []; for (var n = 0; n < ${bytes}; n += 1e6) held.push(new Uint8Array(1e6))`;
+/** For a regex that backtracks, each letter more doubles the time. Fifteen take no time, and forty take hours. */
+const backtracking = (n, limit) => `${'a'.repeat(n < limit ? 15 : 40)}!`;
+function pairs(n, assoc_type) {
+  const [a, b] = [numbers(100), numbers(Math.floor(n / 100))];
+  const link = { iterateOver: 'entity1/entity2', entity1: 'A', entity2: 'B', verb_category: 'meets', assoc_type };
+  return pipeline([{ entities: [eachOf('a', 'A'), eachOf('b', 'B')] }, { associations: [link] }], { a, b });
+}
+
+/**
+ * With `at`, the limit is first lowered to that, because reaching the real one would take minutes or gigabytes. `under` and
+ * `over` are the shares of it to try.
+ */
+export const TRIALS = {
+  requestBytes: { run: (n) => api('/knowledge/query/*', `${' '.repeat(n)}{}`) },
+  uploadBytes: { run: (n) => api(`/upload?size=${n}`, '') },
+  downloadBytes: {
+    at: 1e6,
+    async run(n) {
+      const { admin, backends, work } = await apiBench();
+      await admin.ok(`/config/source/save/${SYSTEM_COMMUNITY}`, uploadSource('s'));
+      const folder = await harvestBench();
+      folder.write('a.txt', text(n));
+      await admin.ok(`/config/source/save/${SYSTEM_COMMUNITY}`, folder.source());
+      await work();
+      // As on AWS, where a function holds the whole reply.
+      backends.blobs.downloadUrl = async () => 'https://example.com/';
+      return refusal(await admin('/knowledge/document/file/get/test/a.txt'));
+    },
+  },
+  jsonShareBytes: {
+    over: 3,
+    async run(n) {
+      const { admin, send } = await apiBench();
+      const { data } = await staged(admin, send, Buffer.from(`"${text(n)}"`));
+      return refusal(await admin(`/social/share/add/json/t/T/D?upload=${data.upload}`, ''));
+    },
+  },
+  communityBytes: {
+    under: 0.9,
+    run: (n) =>
+      api('/social/community/add', {
+        name: 'A',
+        description: 'D',
+        tags: numbers(Math.floor(n / 103)).map((at) => `${at}`.padEnd(100, 'x')),
+      }),
+  },
+  memberships: {
+    at: 20,
+    under: 0.9,
+    async run(n) {
+      const { admin } = await apiBench();
+      for (const at of numbers(n - 1)) {
+        const reply = await admin('/social/community/add', { name: `c${at}`, description: 'D' });
+        if (reply.status !== 200) return refusal(reply);
+      }
+      return '';
+    },
+  },
+  definitionBytes: {
+    run: (n) => api(`/config/source/save/${SYSTEM_COMMUNITY}`, { ...uploadSource('s'), description: text(n) }),
+  },
+  nesting: {
+    under: 0.95,
+    over: 1000,
+    run: (n) => harvest('a.json', `${'{"a":'.repeat(n)}1${'}'.repeat(n)}`, { type: 'json' }),
+  },
+  recordChars: { run: (n) => harvest('a.json', `{"a": "${'word '.repeat(n / 5)}"}`, { type: 'json' }) },
+  documentBytes: { at: 2e6, run: (n) => harvest('a.html', `<html><p>${'word '.repeat(n / 5)}`) },
+  parserBytes: {
+    at: 256 * 2 ** 20,
+    under: 0.001,
+    over: 0.5,
+    run: (n) => harvest('a.html', `<html>${'<p a=b>c</p>'.repeat(n / 12)}`),
+  },
+  expansionBytes: {
+    run: (n) =>
+      harvest(
+        'a.json.gz',
+        Buffer.concat([
+          gzipSync('{"a": 1}'),
+          ...Array(Math.floor(n / 2 ** 20)).fill(gzipSync('{"a": 1}'.padEnd(2 ** 20), { level: 9 })),
+        ]),
+      ),
+    over: 4,
+  },
+  expansionRatio: {
+    lowered: { expansionBytes: 1000 },
+    under: 0.8,
+    over: 4,
+    run(n) {
+      const noise = JSON.stringify({ a: numbers(3000).map((at) => Math.sin(at)) });
+      return harvest('a.json.gz', gzipSync(noise + ' '.repeat(n * gzipSync(noise).length)));
+    },
+  },
+  archiveEntries: {
+    at: 200,
+    run: async (n) => harvest('a.tar', await tar(numbers(n).map((at) => [`${at}.txt`, 'a']))),
+  },
+  archiveDepth: {
+    over: 5,
+    run: (n) =>
+      harvest(
+        'a.zip',
+        numbers(n - 1).reduce((inner) => zip([['a.zip', inner]]), zip([['a.txt', 'a']])),
+      ),
+  },
+  entitiesPerDocument: { run: (n) => pipeline([{ entities: [eachOf('a', 'A')] }], { a: numbers(n) }) },
+  associationsPerDocument: { run: (n) => pairs(n) },
+  combinations: { over: 3, run: (n) => pairs(n, 'Delete') },
+  frequency: { run: (n) => pipeline([{ entities: [{ disambiguated_name: 'A', frequency: n }] }]) },
+  entityNameChars: { run: (n) => pipeline([{ entities: [{ disambiguated_name: '$metadata.a' }] }], { a: [text(n)] }) },
+  scriptMillis: { under: 0.5, over: 100, run: (n) => script(spin(n)) },
+  scriptMemoryBytes: { under: 0.8, run: (n) => script(hoard(n)) },
+  scriptStackBytes: {
+    under: 0.5,
+    over: 100,
+    run: (n) => script(`(function down(n) { if (n > 0) down(n - 1); })(${n / 256})`),
+  },
+  jobMemoryBytes: { under: 0.8, run: (n) => job(hoard(n)) },
+  jobCallMillis: { at: 2000, under: 0.5, over: 100, run: (n) => job(`${spin(n)};`) },
+  resultChars: {
+    at: 4e6,
+    under: 0.9,
+    run: (n) => job(`for (var n = 0; n < ${n}; n += 1e4) emit(n, 'x'.repeat(1e4));`),
+  },
+  inboxBytes: {
+    over: 2,
+    async run(n) {
+      const { admin, send } = await apiBench();
+      await admin.ok(`/bucket/save/${await teamOf(admin, 'Team')}`, { full_name: '/b' });
+      return refusal(
+        await admin(`/bucket/feed/b?upload=${(await staged(admin, send, Buffer.alloc(n))).data.upload}`, ''),
+      );
+    },
+  },
+  documentMillis: {
+    at: 2000,
+    under: 0.5,
+    over: 50,
+    run: (n) =>
+      pipeline(numbers(n / 200).map(() => ({ docMetadata: { title: `$SCRIPT( ${spin(200)}; return 'a'; )` } }))),
+  },
+  regexMillis: { run: (n) => harvest(`${backtracking(n, 1000)}.txt`, 'a', { pathExclude: '.*/(a+)+b' }) },
+  searchMillis: {
+    run: (n) =>
+      pipeline(
+        [{ contentMetadata: [{ fieldName: 'm', script: '(a+)+b', scriptlang: 'regex' }] }],
+        {},
+        { fullText: backtracking(n, 3000) },
+      ),
+  },
+  children: {
+    run: (n) =>
+      harvest(
+        'a.txt',
+        'a',
+        {},
+        {
+          splitter: {
+            script: `Array.from({ length: ${n} }, function (_, n) { return { url: 'x:' + n, title: 'T' }; })`,
+            scriptlang: 'javascript',
+          },
+        },
+      ),
+  },
+  lookupChars: {
+    over: 1.9,
+    async run(n) {
+      const { admin, send } = await apiBench();
+      const { data } = await staged(admin, send, Buffer.from(`{"a": "${text(n)}"}`));
+      const id = await admin.ok(
+        `/social/share/add/json/t/T/D?upload=${data.upload}&communityIds=${SYSTEM_COMMUNITY}`,
+        '',
+      );
+      await admin(`/social/share/add/community/${id._id ?? id}/c/${SYSTEM_COMMUNITY}`);
+      const { response } = await admin(
+        '/config/source/test',
+        uploadSource(
+          's',
+          {},
+          { lookupTables: { t: id._id ?? id } },
+          { docMetadata: { title: '$SCRIPT( return 1; )' } },
+        ),
+      );
+      return response.message.split('\n').slice(1).join('\n');
+    },
+  },
+  articleChars: {
+    run: (n) =>
+      pipeline(
+        [{ textEngine: { engineName: 'boilerpipe' } }],
+        {},
+        { fullText: `<html><body><p>${'word '.repeat(n / 5)}</p></body></html>` },
+      ),
+  },
+  engineChars: { run: (n) => pipeline([{ featureEngine: {} }], {}, { fullText: 'It is calm. '.repeat(n / 12) }) },
+  fetchBytes: {
+    at: 4e6,
+    over: 100,
+    run: (n) =>
+      fetched(
+        {
+          '/0': [
+            { 'content-encoding': 'gzip', 'content-type': 'text/plain' },
+            Buffer.concat(Array(Math.floor(n / 1e5)).fill(gzipSync('word '.repeat(2e4)))),
+          ],
+        },
+        'web',
+        RAW,
+      ),
+  },
+  redirects: {
+    run: (n) =>
+      fetched(
+        { '*': ({ url }) => (url === `/${n}` ? 'here' : [{ location: `/${Number(url.slice(1)) + 1}` }, '', 302]) },
+        'web',
+        RAW,
+      ),
+  },
+  waitMillis: {
+    at: 2000,
+    under: 0.5,
+    over: 1000,
+    run(n) {
+      let asked = 0;
+      return fetched({ '/0': () => (asked++ ? 'here' : [{ 'retry-after': n / 1000 }, '', 429]) }, 'web', RAW);
+    },
+  },
+  listingMillis: {
+    at: 1000,
+    under: 0.3,
+    async run(n) {
+      const { origin } = await site({
+        '*': ({ url }, reply) => void sleep(100).then(() => reply.end(feedOf(url.slice(1)))),
+      });
+      const bench = await harvestBench();
+      return said(
+        (
+          await bench.harvest(
+            sourceOf(
+              { feed: { extraUrls: numbers(n / 100).map((at) => ({ url: `${origin}/${at}` })) } },
+              { textEngine: { engineName: 'none' } },
+            ),
+          )
+        ).failures,
+      );
+    },
+  },
+  listingItems: { at: 500, run: (n) => listing(numbers(n)) },
+  listingChars: { at: 1e6, under: 0.4, run: (n) => listing(numbers(n / 2000).map((at) => `${at}`.padEnd(1000, 'x'))) },
+  queryClauses: { run: (n) => query({ qt: [{ ftext: numbers(n).join(' ') }] }) },
+  queryNesting: { under: 0.9, over: 1000, run: (n) => query({ qt: [{ ftext: `${'('.repeat(n)}a${')'.repeat(n)}` }] }) },
+  proximity: { run: (n) => query({ qt: [{ ftext: `"a b"~${n}` }] }) },
+  documentsReturned: { run: (n) => query({ output: { docs: { numReturn: n } } }) },
+  documentsAnalysed: { run: (n) => query({ output: { docs: { skip: n } } }) },
+  aggregationEntries: { run: (n) => query({ output: { aggregation: { entsNumReturn: n } } }) },
+  testDocuments: {
+    async run(n) {
+      const { admin } = await jobBench(n);
+      const { length } = await admin.ok(
+        `/config/source/test?numReturn=${n}`,
+        await admin.ok('/config/source/get/ships'),
+      );
+      return length === n ? '' : `cut to ${length}`;
+    },
+  },
+};
+
+async function listing(names) {
+  const { origin } = await site({ '/': feedOf(...names) });
+  const bench = await harvestBench();
+  return said(
+    (await bench.harvest(sourceOf({ feed: { url: `${origin}/` } }, { textEngine: { engineName: 'none' } }))).failures,
+  );
+}

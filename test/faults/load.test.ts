@@ -1,0 +1,57 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, inject, test } from 'vitest';
+import { Random } from '../../bench/random.js';
+import { shipmentSource, writeShipments } from '../../bench/shipments.js';
+import { installationAt, keyOf } from '../support/api.js';
+import { workspace } from '../support/cli.js';
+import { eventually } from '../support/eventually.js';
+
+const [CLIENTS, ROWS] = [50, 10_000];
+/** In a short run the heaps are still finding their size. */
+const [SECONDS, MOST_GROWTH] = inject('isShort') ? [20, 1.6] : [120, 1.15];
+
+test(`${CLIENTS} clients query for ${SECONDS} s during harvests, with no failure and no growth in memory`, async () => {
+  const space = workspace({ WINDROW_ADMIN_KEY: keyOf('admin') });
+  const csv = join(space.folder, 'shipments.csv');
+  writeShipments(csv, ROWS);
+  await space.run('harvest', '--source', space.write('source.json', shipmentSource(csv)));
+  const { child, output } = space.start('serve', '--port', '0');
+  const origin = await eventually(() => /Listening on (\S+)\s/.exec(output.stdout)[1]);
+  const { admin } = installationAt((path, init) => fetch(`${origin}/api${path}`, init));
+
+  const stopAt = Date.now() + 1000 * SECONDS;
+  const random = new Random();
+  const [statuses, memory] = [{}, []];
+  const aggregation = { entsNumReturn: 20, eventsNumReturn: 20, timesInterval: '1m' };
+  async function query() {
+    while (Date.now() < stopAt) {
+      const { status } = await admin('/knowledge/query/*', {
+        qt: [{ ftext: random.name(2000) }],
+        output: { docs: { numReturn: 10 }, aggregation },
+      });
+      statuses[status] = (statuses[status] ?? 0) + 1;
+    }
+  }
+  async function keepHarvesting() {
+    for (; Date.now() < stopAt; await sleep(500)) {
+      if ((await admin.ok('/config/source/runs/shipments'))[0].finished)
+        await admin.ok('/config/source/harvest/shipments?force=true', {});
+    }
+  }
+  async function watchMemory() {
+    for (; Date.now() < stopAt; await sleep(500))
+      memory.push(Number(execFileSync('ps', ['-o', 'rss=', '-p', child.pid])) / 1024);
+  }
+  await Promise.all([keepHarvesting(), watchMemory(), ...Array.from({ length: CLIENTS }, query)]);
+
+  const [middle, last] = [1, 2].map((third) =>
+    Math.max(...memory.slice((third * memory.length) / 3, ((third + 1) * memory.length) / 3)),
+  );
+  const runs = await admin.ok('/config/source/runs/shipments');
+  console.log({ statuses, harvests: runs[0].run - 1, peakMiB: { middle, last } });
+  expect([Object.keys(statuses), output.stderr]).toEqual([['200'], '']);
+  expect(runs.some(({ updated }) => updated > 0)).toBe(true);
+  expect(last / middle).toBeLessThan(MOST_GROWTH);
+});
