@@ -52,7 +52,7 @@ test('a finding of cdk-nag with no reason fails the synthesis', () => {
   expect(() => app.synth()).toThrow(/Validation failed|AwsSolutions-S1/);
 });
 
-test('the query function may search and read, and write nothing but its own replies and the times of logins', () => {
+test('the query function may search and read, and write nothing but its own replies and the times of logins and queries', () => {
   const changes = usual
     .allowed('queryapi')
     .filter((grant) => !/^(logs:|s3:(Get|List)|dynamodb:(BatchGet|Query|Scan))/.test(grant));
@@ -64,11 +64,11 @@ test('the query function may search and read, and write nothing but its own repl
     expect.stringMatching(/^dynamodb:DeleteItem .*Catalog/),
   ]);
   expect(JSON.stringify(usual.ofType('IAM::Policy').find(({ id }) => id.startsWith('queryapi')))).toMatch(
-    /"dynamodb:DeleteItem"\],"Condition":\{"ForAllValues:StringLike":\{"dynamodb:LeadingKeys":\["logins\/\*","login-attempts"\]/,
+    /"dynamodb:DeleteItem"\],"Condition":\{"ForAllValues:StringLike":\{"dynamodb:LeadingKeys":\["logins\/\*","login-attempts","query-times"\]/,
   );
 });
 
-test("no role of ours has a wildcard action or a managed policy, and only the harvester's writes documents", () => {
+test('no role of ours has a wildcard action or a managed policy, and only harvests and jobs write documents', () => {
   const names = ['setup', 'queryapi', 'adminapi', 'scheduler', 'dropfolder', 'planner', 'harvester', 'jobstep'];
   for (const name of names) {
     expect(usual.allowed(name).filter((grant) => /^(?!sqs:SendMessage)\S*\*| "\*"$/.test(grant))).toEqual([]);
@@ -79,7 +79,7 @@ test("no role of ours has a wildcard action or a managed policy, and only the ha
   const writers = names.filter((name) =>
     usual.allowed(name).some((grant) => /^dynamodb:PutItem .*Documents/.test(grant)),
   );
-  expect(writers).toEqual(['harvester']);
+  expect(writers).toEqual(['harvester', 'jobstep']);
 });
 
 test('data is encrypted, recoverable, and outlives its stack', () => {
