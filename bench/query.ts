@@ -1,5 +1,5 @@
-import { statSync } from 'node:fs';
 import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
 import { openEmbedded } from '../shared/backends/embedded/open.js';
 import { OpenSearchIndex } from '../shared/backends/opensearch/search-index.js';
 import { Server } from '../shared/backends/opensearch/server.js';
@@ -127,8 +127,8 @@ export async function benchQuery(folder: string, count = 1_000_000): Promise<boo
         'GET',
         `/${alias}/_stats/store`,
       );
-      const [own, other] = [statSync(join(folder, 'windrow.db')).size, stats._all.total.store.size_in_bytes].map(
-        (bytes) => Math.round(bytes / 2 ** 20),
+      const [own, other] = [databaseBytes(folder), stats._all.total.store.size_in_bytes].map((bytes) =>
+        Math.round(bytes / 2 ** 20),
       );
       console.log(
         `\n${size} documents, ${((performance.now() - started) / 1000).toFixed(0)} s more to load: ${own} MiB embedded, ${other} MiB in OpenSearch`,
@@ -147,6 +147,17 @@ export async function benchQuery(folder: string, count = 1_000_000): Promise<boo
     await server.request('DELETE', `/${alias}-v*`);
     await Promise.all([server.close(), embedded.close()]);
   }
+}
+
+/** With the pages that are still in its log. */
+function databaseBytes(folder: string): number {
+  const database = new Sqlite(join(folder, 'windrow.db'));
+  const bytes = database
+    .prepare('SELECT page_count * page_size FROM pragma_page_count, pragma_page_size')
+    .pluck()
+    .get();
+  database.close();
+  return Number(bytes);
 }
 
 type Row = Record<'overhead' | 'round trips' | 'embedded / OpenSearch', number> & Record<string, number | string>;

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { workerData } from 'node:worker_threads';
 import { Harvester } from '../shared/harvest/cycle/harvester.js';
 import { scheduleHarvests } from '../shared/harvest/scheduler.js';
-import { performJob } from '../shared/jobs/engine/steps.js';
+import { performJob } from '../shared/jobs/engine/perform.js';
 import { doChores, scheduleJobs } from '../shared/jobs/scheduler.js';
 import { messageOf } from '../shared/model/errors.js';
 import { openDataFolder } from './data-folder.js';

@@ -1,6 +1,6 @@
 import type { Resources } from '../shared/backends/aws/resources.js';
 import type { Backends, Perform } from '../shared/backends/ports.js';
-import type { Helper } from '../shared/jobs/engine/steps.js';
+import type { Helper } from '../shared/jobs/engine/perform.js';
 
 /** Back ends whose units this process performs. */
 export interface LocalWork {

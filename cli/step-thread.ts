@@ -1,5 +1,6 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { JobSteps, type StepOrder } from '../shared/jobs/engine/steps.js';
+import type { StepOrder } from '../shared/jobs/engine/perform.js';
+import { JobSteps } from '../shared/jobs/engine/steps.js';
 import { openDataFolder } from './data-folder.js';
 
 // It says when it is ready for a step. An error ends the thread, and so fails the run.

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import type { Helper } from '../shared/jobs/engine/steps.js';
+import type { Helper } from '../shared/jobs/engine/perform.js';
 
 const MOST_THREADS = 8;
 

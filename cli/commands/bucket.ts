@@ -1,11 +1,10 @@
 import { createReadStream, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { type Bucket, continueBucket } from '../../shared/jobs/buckets/bucket.js';
+import { type Bucket, continueBucket, readableBucket } from '../../shared/jobs/buckets/bucket.js';
 import {
   bucketView,
   cancelBucket,
   feedBucket,
-  readableBucket,
   readOutput,
   removeBucket,
   runBucket,

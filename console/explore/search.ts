@@ -21,7 +21,7 @@ export interface Search {
   document?: string;
 }
 
-export const USUAL_SCORE = { sigWeight: 0.67, relWeight: 0.33 };
+const USUAL_SCORE = { sigWeight: 0.67, relWeight: 0.33 };
 
 export function useSearch(): Search {
   const { parameters } = usePlace();

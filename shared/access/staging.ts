@@ -53,7 +53,7 @@ export async function adoptUpload(
   return size;
 }
 
-export function sizeOf(upload: string): number {
+function sizeOf(upload: string): number {
   return Number(upload.split('.')[3]);
 }
 

@@ -114,6 +114,10 @@ export function isoSeconds(millis: number): string {
   return `${new Date(millis).toISOString().slice(0, -5)}Z`;
 }
 
+export function isoDay(millis: number): string {
+  return new Date(millis).toISOString().slice(0, 10);
+}
+
 /** `Jun 5, 2013 09:12:15 PM UTC`, as the API returns dates. */
 export function formatDate(millis: number): string {
   const date = new Date(millis);

@@ -1,6 +1,6 @@
 import type { Backends } from '../backends/ports.js';
 import { Table } from '../backends/table.js';
-import { DAY } from '../model/dates.js';
+import { DAY, isoDay } from '../model/dates.js';
 import { randomId } from '../model/ids.js';
 
 const SAVE_MILLIS = 60_000;
@@ -20,11 +20,10 @@ interface Timings {
 const processes = new WeakMap<object, { key: string; timings: Timings; savedAt: number }>();
 
 const timingTable = ({ catalog }: HasCatalog): Table<Timings> => new Table(catalog, 'query-times');
-const dayOf = (time: number): string => new Date(time).toISOString().slice(0, 10);
 
 /** Saves at most once a minute, so the last queries before a process ends go uncounted. */
 export async function noteQueryTime(backends: HasCatalog, millis: number, now = Date.now()): Promise<void> {
-  const day = dayOf(now);
+  const day = isoDay(now);
   let own = processes.get(backends.catalog);
   if (own?.timings.day !== day)
     own = { key: `${day}.${randomId()}`, timings: { day, queries: 0, millis: 0, slowest: 0 }, savedAt: 0 };
@@ -50,7 +49,7 @@ export async function queryTimesByDay(
 ): Promise<{ day: string; queries: number; meanMillis: number; slowestMillis: number }[]> {
   const days = new Map<string, Timings[]>();
   for await (const { key, value } of timingTable(backends).all()) {
-    if (value.day < dayOf(now - DAYS_KEPT * DAY)) await timingTable(backends).delete(key);
+    if (value.day < isoDay(now - DAYS_KEPT * DAY)) await timingTable(backends).delete(key);
     else days.set(value.day, [...(days.get(value.day) ?? []), value]);
   }
   return [...days].map(([day, all]) => {

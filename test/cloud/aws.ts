@@ -12,9 +12,9 @@ import { jsonLines } from '../support/harvest.js';
 
 if (!process.env.AWS_ENDPOINT_URL?.startsWith('https://127.0.0.1:')) throw new Error('run this by npm run test:cloud');
 
-export const s3 = new S3Client();
+const s3 = new S3Client();
 export const sqs = new SQSClient({ useQueueUrlAsEndpoint: false });
-export const ADMIN_KEY = 'sample-admin-key-0123456789';
+const ADMIN_KEY = 'sample-admin-key-0123456789';
 
 export const sampleEvent = (name) => JSON.parse(readFileSync(`events/${name}.json`, 'utf8'));
 

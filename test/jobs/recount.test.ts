@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { Directory } from '../../shared/access/directory.js';
+import { performJob } from '../../shared/jobs/engine/perform.js';
 import { describeJobRun, startJob } from '../../shared/jobs/engine/runs.js';
-import { JobSteps, performJob } from '../../shared/jobs/engine/steps.js';
+import { JobSteps } from '../../shared/jobs/engine/steps.js';
 import { featurePartitions } from '../../shared/jobs/maintenance/features.js';
 import { scheduleJobs } from '../../shared/jobs/scheduler.js';
 import { DAY } from '../../shared/model/dates.js';

@@ -4,14 +4,14 @@ import { Directory } from '../../shared/access/directory.js';
 import { createApi } from '../../shared/api/app.js';
 import { ROUTES } from '../../shared/api/routes/routes.js';
 import { Harvester } from '../../shared/harvest/cycle/harvester.js';
-import { performJob } from '../../shared/jobs/engine/steps.js';
+import { performJob } from '../../shared/jobs/engine/perform.js';
 import { temporaryBackends } from './backends.js';
 
 export const keyOf = (name) => `${name}-key-0123456789abcdefghij`;
 export const passwordOf = (name) => `${name} password`;
 
 /** `send` is a `fetch` of a path below `/api`. A body that is a plain object goes as JSON. */
-export function client(send, ownHeaders = {}) {
+function client(send, ownHeaders = {}) {
   async function call(path, body, { method = body === undefined ? 'GET' : 'POST', headers } = {}) {
     const isJson = typeof body === 'object' && !(body instanceof Uint8Array);
     const reply = await send(path, {

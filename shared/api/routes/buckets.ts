@@ -1,13 +1,12 @@
 import * as z from 'zod';
 import { communityAs, demand, mayPublish } from '../../access/permissions.js';
-import { bucketTable } from '../../jobs/buckets/bucket.js';
+import { bucketTable, readableBucket } from '../../jobs/buckets/bucket.js';
 import { bucketSchema } from '../../jobs/buckets/definition.js';
 import {
   bucketView,
   cancelBucket,
   editableBucket,
   feedBucket,
-  readableBucket,
   readOutput,
   removeBucket,
   runBucket,

@@ -1,27 +1,9 @@
 import * as z from 'zod';
-import {
-  communityAs,
-  demand,
-  mayEditShare,
-  mayManageShare,
-  mayPublish,
-  readableCommunities,
-} from '../../access/permissions.js';
+import { communityAs, demand, mayPublish } from '../../access/permissions.js';
 import { readableShare } from '../../access/projects.js';
-import {
-  deleteShare,
-  newShareBlob,
-  type Placement,
-  parseShareText,
-  type Share,
-  saveShare,
-  shareTable,
-  shareText,
-} from '../../access/shares.js';
-import { Conflict, InvalidInput, NotFound, TooLarge } from '../../model/errors.js';
-import { randomId } from '../../model/ids.js';
+import { deleteShare, type Placement, type Share, saveShare, shareTable } from '../../access/shares.js';
+import { Conflict, InvalidInput, NotFound } from '../../model/errors.js';
 import { LIMITS } from '../../model/limits.js';
-import { withoutUndefined } from '../../model/objects.js';
 import { fields, flag, listOf, parseInput, text } from '../../model/schema.js';
 import { mediaTypeOf } from '../request.js';
 import {
@@ -36,8 +18,8 @@ import {
   segmentsOf,
 } from '../route.js';
 import { label, optionalText, prose } from './schemas.js';
+import { editable, managed, placements, type UploadCall, write } from './share-writing.js';
 import { withContent } from './shares.js';
-import { receiveBytes } from './uploads.js';
 
 const described = { type: label.optional(), title: label.optional(), description: prose.optional() };
 const description = fields(described);
@@ -49,102 +31,6 @@ const shareBody = fields({
   share: z.unknown().optional(),
 });
 const upload = optionalText;
-
-interface Edit extends z.output<typeof description> {
-  /** JSON that came in a parameter or a field. Otherwise `from` says what the body or upload holds, if it is content. */
-  json?: string;
-  from?: 'json' | 'bytes';
-  communities?: Placement[];
-}
-
-type UploadCall = Call<{ upload?: string }>;
-
-async function editable({ backends, caller }: Call, id = ''): Promise<Share> {
-  const share = await readableShare(backends, caller, id);
-  demand(mayEditShare(caller, share), 'edit this share');
-  return share;
-}
-
-async function managed({ backends, caller }: Call, id = ''): Promise<Share> {
-  const share = await readableShare(backends, caller, id);
-  demand(mayManageShare(caller, share), 'delete or re-share a share that is not yours');
-  return share;
-}
-
-async function storeContent(
-  call: UploadCall,
-  { json, from }: Edit,
-): Promise<Pick<Share, 'blob' | 'size' | 'mediaType'>> {
-  const { backends, request } = call;
-  const blob = newShareBlob();
-  if (json !== undefined) {
-    parseShareText(json);
-    await backends.blobs.put(blob, Buffer.from(json));
-    return { blob, size: Buffer.byteLength(json) };
-  }
-  const size = await receiveBytes(call, blob);
-  if (from === 'bytes')
-    return { blob, size, mediaType: request.headers.get('content-type')?.slice(0, 250) || 'application/octet-stream' };
-  try {
-    if (size > LIMITS.jsonShareBytes)
-      throw new TooLarge(`a JSON share is over the limit of ${LIMITS.jsonShareBytes} bytes`);
-    parseShareText(await shareText(backends, { blob } as Share));
-    return { blob, size };
-  } catch (error) {
-    await backends.blobs.delete([blob]);
-    throw error;
-  }
-}
-
-/** Makes a share or changes `old`, whose endorsement lapses wherever the editor could not have given it. */
-async function write(call: UploadCall, edit: Edit, old?: Share): Promise<Share> {
-  const { backends, caller } = call;
-  const { json, from, communities = old?.communities ?? [{ _id: caller.id, isEndorsed: true }], ...rest } = edit;
-  const hasContent = json !== undefined || from !== undefined;
-  const isBinary = hasContent ? from === 'bytes' : Boolean(old?.mediaType);
-  const { type, title, description } = { ...(isBinary && { type: 'binary' }), ...old, ...withoutUndefined(rest) };
-  if (type === undefined || title === undefined || description === undefined || !(old || hasContent)) {
-    throw new InvalidInput('a share needs a type, a title, a description and content');
-  }
-  if (old && isBinary !== Boolean(old.mediaType))
-    throw new InvalidInput('a share cannot switch between JSON and binary');
-  if (type === 'binary' && !isBinary) throw new InvalidInput('type: "binary" is for shares of bytes');
-  const share: Share = {
-    ...(old ?? { _id: randomId(), ownerId: caller.id, created: Date.now(), blob: '', size: 0 }),
-    ...(hasContent && (await storeContent(call, edit))),
-    ...{ type, title, description, modified: Date.now() },
-    communities: communities.map((place) => ({
-      ...place,
-      isEndorsed: place.isEndorsed && mayPublish(caller, place._id),
-    })),
-  };
-  return saveShare(backends, share, old);
-}
-
-/** The exact list of a share's communities. Someone who may not re-share it can only repeat the list that they see. */
-async function placements(
-  call: Call,
-  ids: string[],
-  writable: string[] | undefined,
-  old?: Share,
-): Promise<Placement[] | undefined> {
-  const { directory, caller } = call;
-  const known = new Map(old?.communities.map((place) => [place._id, place]));
-  if (ids.length === 0) return undefined;
-  if (ids.length > LIMITS.memberships)
-    throw new InvalidInput(`a share cannot be in over ${LIMITS.memberships} communities`);
-  if (old && !mayManageShare(caller, old)) {
-    const seen = [...known.keys()].filter((id) => caller.is('member', id));
-    demand(String(seen.sort()) === String([...new Set(ids)].sort()), 're-share a share that is not yours');
-    return undefined;
-  }
-  const added = ids.filter((id) => !known.has(id));
-  const resolved = added.length > 0 ? await readableCommunities(directory, caller, added.join()) : [];
-  return [...new Set([...ids.filter((id) => known.has(id)), ...resolved])].map((_id) => {
-    const place = known.get(_id) ?? { _id, isEndorsed: true };
-    return { ...place, isWritable: writable?.includes(_id) ?? place.isWritable };
-  });
-}
 
 const rootQuery = {
   ...described,

@@ -7,7 +7,6 @@ import { type Server, ServerError } from './server.js';
 /** Half of what the smallest managed domains take in one request. */
 const BULK_BYTES = 5 * 1024 * 1024;
 const ATTEMPTS = 8;
-const WANTED = 'filter_path=items.*._id,items.*.status,items.*.error';
 const [CONFLICT, THROTTLED] = [409, 429];
 
 interface BulkReply {
@@ -53,7 +52,7 @@ async function throttledOf(server: Server, alias: string, bulk: string[]): Promi
   let reply: BulkReply;
   try {
     // Without `require_alias`, a write after the index was deleted would make one with a guessed mapping.
-    reply = await server.request('POST', `/${alias}/_bulk?require_alias=true&${WANTED}`, bulk.join(''));
+    reply = await server.request('POST', `/${alias}/_bulk?require_alias=true`, bulk.join(''));
   } catch (error) {
     if (error instanceof ServerError && error.status === THROTTLED) return bulk;
     throw error;

@@ -1,4 +1,5 @@
 import { Client, errors } from '@opensearch-project/opensearch';
+// The signer imports @aws-sdk/credential-provider-node without declaring it, which is why package.json does.
 import { AwsSigv4Signer, type AwsSigv4SignerOptions } from '@opensearch-project/opensearch/aws-v3';
 import { InvalidInput, messageOf } from '../../model/errors.js';
 

@@ -1,6 +1,8 @@
+import type { Caller } from '../../access/caller.js';
 import type { Backends } from '../../backends/ports.js';
 import { Table } from '../../backends/table.js';
 import type { Json } from '../../model/document.js';
+import { NotFound } from '../../model/errors.js';
 import { derivedId, randomId } from '../../model/ids.js';
 import { jobRuns, startJob } from '../engine/runs.js';
 
@@ -44,6 +46,12 @@ export function inboxOf({ catalog }: Pick<Backends, 'catalog'>, { _id }: Bucket)
 }
 
 export const bucketId = (fullName: string): string => derivedId('bucket', fullName);
+
+export async function readableBucket(backends: Backends, caller: Caller, name: string): Promise<Bucket> {
+  const bucket = await bucketTable(backends).get(bucketId(name.startsWith('/') ? name : `/${name}`));
+  if (bucket && caller.is('member', bucket.communityId)) return bucket;
+  throw new NotFound(`no bucket is named ${JSON.stringify(name.slice(0, 200))}`);
+}
 
 /** `write` fills the blob. Adding under one `key` twice adds one file. */
 export async function addToInbox(

@@ -7,11 +7,10 @@ import { Forbidden, MalformedFile, NotFound } from '../../model/errors.js';
 import { own } from '../../model/objects.js';
 import { inTurn, limited, type Paged, partReader } from '../paging.js';
 import { asRecord, parseSelection, periodOf, selectedEntries } from '../selection.js';
-import { type InboxFile, inboxOf } from './bucket.js';
+import { type InboxFile, inboxOf, readableBucket } from './bucket.js';
 import type { BucketContext } from './context.js';
 import type { BucketInput } from './definition.js';
 import { type BatchRecord, recordsIn } from './files.js';
-import { readableBucket } from './manage.js';
 
 type Reader = (after?: string) => AsyncIterable<Paged<BatchRecord>>;
 type Log = (level: string, message: string) => void;

@@ -3,19 +3,13 @@ import { demand, mayEditBucket, mayPublish } from '../../access/permissions.js';
 import type { Backends } from '../../backends/ports.js';
 import { deleteFolder, getRecords } from '../../backends/records.js';
 import type { Json } from '../../model/document.js';
-import { Conflict, InvalidInput, NotFound, TooLarge } from '../../model/errors.js';
+import { Conflict, InvalidInput, TooLarge } from '../../model/errors.js';
 import { randomId } from '../../model/ids.js';
 import { LIMITS } from '../../model/limits.js';
 import { describeJobRun } from '../engine/runs.js';
 import { cancelJob } from '../engine/steps.js';
-import { addToInbox, type Bucket, bucketId, bucketTable, continueBucket, inboxOf } from './bucket.js';
+import { addToInbox, type Bucket, bucketId, bucketTable, continueBucket, inboxOf, readableBucket } from './bucket.js';
 import { parseBucket } from './definition.js';
-
-export async function readableBucket(backends: Backends, caller: Caller, name: string): Promise<Bucket> {
-  const bucket = await bucketTable(backends).get(bucketId(name.startsWith('/') ? name : `/${name}`));
-  if (bucket && caller.is('member', bucket.communityId)) return bucket;
-  throw new NotFound(`no bucket is named ${JSON.stringify(name.slice(0, 200))}`);
-}
 
 export async function editableBucket(backends: Backends, caller: Caller, name: string): Promise<Bucket> {
   const bucket = await readableBucket(backends, caller, name);

@@ -56,7 +56,7 @@ export const open: JobKind['open'] = async (backends, run) => {
       if (job.jobidS !== run._id) return;
       await backends.index.refresh();
       const { results, added, total } = await publish(context, made, work.conclude);
-      const summary = `Completed in ${((Date.now() - run.started) / 1000).toFixed(1)} s: ${made.counts.read ?? 0} read, ${added} new records, ${total} in all`;
+      const summary = `Completed in ${((Date.now() - run.started) / 1000).toFixed(1)} s: ${made.counts.read ?? 0} read, ${added} written, ${total} kept`;
       await recordEnd(backends, job._id, run._id, [summary, ...made.log].join('\n'), results);
     },
   };

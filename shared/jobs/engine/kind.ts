@@ -1,9 +1,6 @@
 import type { Backends, Shard } from '../../backends/ports.js';
 import type { Json } from '../../model/document.js';
-import type { JobRun } from './runs.js';
-
-/** Numbers that add up across shards and partitions, such as how many documents were read. */
-export type Counts = Record<string, number>;
+import type { Counts, JobRun } from './runs.js';
 
 export interface Output {
   /** Adds to what `finish` is given. */
@@ -46,9 +43,4 @@ export interface JobKind {
   open(backends: Backends, run: JobRun): Promise<Work<unknown>>;
   /** Told when a run fails or is cancelled. */
   abandon?(backends: Backends, run: JobRun, reason: string): Promise<void>;
-}
-
-export function addCounts(total: Counts, part: Counts): Counts {
-  for (const [name, count] of Object.entries(part)) total[name] = (total[name] ?? 0) + count;
-  return total;
 }

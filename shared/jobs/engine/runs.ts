@@ -3,7 +3,14 @@ import { Table } from '../../backends/table.js';
 import type { JsonObject } from '../../model/document.js';
 import { NotFound } from '../../model/errors.js';
 import { randomId } from '../../model/ids.js';
-import { addCounts, type Counts } from './kind.js';
+
+/** Numbers that add up across shards and partitions, such as how many documents were read. */
+export type Counts = Record<string, number>;
+
+export function addCounts(total: Counts, part: Counts): Counts {
+  for (const [name, count] of Object.entries(part)) total[name] = (total[name] ?? 0) + count;
+  return total;
+}
 
 export type JobName = 'recount' | 'reindex' | 'verify' | 'delete' | 'custom' | 'bucket' | 'queue';
 

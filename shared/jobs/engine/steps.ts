@@ -4,10 +4,10 @@ import { type Backends, isLate, type Turn } from '../../backends/ports.js';
 import { deleteFolder, getRecords } from '../../backends/records.js';
 import type { Table } from '../../backends/table.js';
 import type { Json } from '../../model/document.js';
-import { messageOf, Unavailable, WindrowError } from '../../model/errors.js';
+import { Unavailable, WindrowError } from '../../model/errors.js';
 import { BLOBS_AT_ONCE, Held, LOG_LINES } from './held.js';
-import { addCounts, type JobKind, type Work } from './kind.js';
-import { type JobName, type JobRun, jobRuns, type StepProgress, stepProgress } from './runs.js';
+import type { JobKind, Work } from './kind.js';
+import { addCounts, type JobName, type JobRun, jobRuns, type StepProgress, stepProgress } from './runs.js';
 
 // Each step is a function of the run's id and a number. All else is in the catalog and the blobs, so a workflow's
 // state stays a few bytes long, and any step can be repeated.
@@ -126,7 +126,7 @@ export class JobSteps {
   }
 
   /** A whole step, where there is no deadline. */
-  async perform(step: StepOrder['step'], index: number): Promise<void> {
+  async perform(step: 'map' | 'reduce', index: number): Promise<void> {
     if (step === 'reduce') await this.reduce(index);
     else while (!(await this.map(index)));
   }
@@ -183,51 +183,6 @@ export class JobSteps {
   async #clear(): Promise<void> {
     await this.#progress.clear();
     await deleteFolder(this.backends.blobs, this.#scratch);
-  }
-}
-
-export interface StepOrder {
-  run: string;
-  step: 'map' | 'reduce';
-  index: number;
-}
-
-/** Another thread that can take steps. */
-export interface Helper {
-  ready: Promise<unknown>;
-  perform(order: StepOrder): Promise<void>;
-  stop(): Promise<unknown>;
-}
-
-/** All the steps of a run, in this thread and any helpers. After a death it goes on where it was. */
-export async function performJob(
-  backends: Backends,
-  run: string,
-  startHelpers?: (shards: number) => Helper[],
-): Promise<void> {
-  const steps = await JobSteps.of(backends, run);
-  if (!steps) return;
-  let helpers: Helper[] = [];
-  try {
-    const shards = await steps.plan();
-    helpers = startHelpers?.(shards) ?? [];
-    for (const step of ['map', 'reduce'] as const) {
-      let next = 0;
-      const takeSteps = async (perform: (index: number) => Promise<void>): Promise<void> => {
-        while (next < shards) await perform(next++);
-      };
-      const own = takeSteps((index) => steps.perform(step, index));
-      // A short job does not wait for a thread to start.
-      const helping = helpers.map(({ ready, perform }) =>
-        Promise.race([ready, own]).then(() => takeSteps((index) => perform({ run, step, index }))),
-      );
-      await Promise.all([own, ...helping]);
-    }
-    await steps.finish();
-  } catch (error) {
-    await steps.fail(messageOf(error));
-  } finally {
-    await Promise.all(helpers.map(({ stop }) => stop()));
   }
 }
 

@@ -1,6 +1,6 @@
 import { Directory } from '../../access/directory.js';
 import type { Backends } from '../../backends/ports.js';
-import { DAY } from '../../model/dates.js';
+import { DAY, isoDay } from '../../model/dates.js';
 import { messageOf } from '../../model/errors.js';
 import { runQuery } from '../../query/query.js';
 import { queryTimesByDay } from '../../query/timings.js';
@@ -24,10 +24,9 @@ export async function checkCanary(backends: Backends): Promise<string[]> {
 }
 
 export async function checkQueryTimes(backends: Backends, now = Date.now()): Promise<string[]> {
-  const dayOf = (time: number): string => new Date(time).toISOString().slice(0, 10);
   const days = await queryTimesByDay(backends, now);
-  const today = days.find(({ day }) => day === dayOf(now));
-  const week = days.filter(({ day }) => day >= dayOf(now - 7 * DAY) && day < dayOf(now));
+  const today = days.find(({ day }) => day === isoDay(now));
+  const week = days.filter(({ day }) => day >= isoDay(now - 7 * DAY) && day < isoDay(now));
   const usual = week.reduce((sum, { meanMillis }) => sum + meanMillis, 0) / week.length;
   const isSlow = today && (today.meanMillis > SLOW_MILLIS || today.meanMillis >= usual + SLOWER_MILLIS);
   return isSlow ? [`queries have taken ${today.meanMillis} ms on average today`] : [];

@@ -3,6 +3,7 @@ import type { Backends } from '../../backends/ports.js';
 import { Table } from '../../backends/table.js';
 import { Ledger } from '../../harvest/cycle/ledger.js';
 import { statusTable } from '../../harvest/cycle/status.js';
+import { isoDay } from '../../model/dates.js';
 import { queryTimesByDay } from '../../query/timings.js';
 
 type Standing = 'working' | 'failing';
@@ -36,12 +37,12 @@ export type HarvestDay = { day: string } & Record<
 >;
 
 /** By day, from the runs that each source keeps. */
-export async function harvestReport(backends: Backends): Promise<HarvestDay[]> {
+async function harvestReport(backends: Backends): Promise<HarvestDay[]> {
   const days = new Map<string, HarvestDay>();
   for (const { key } of await listSources(backends)) {
     const counted = new Set<string>();
     for (const run of await new Ledger(backends.catalog, key).history.values()) {
-      const day = new Date(run.started).toISOString().slice(0, 10);
+      const day = isoDay(run.started);
       const total = days.get(day) ?? { day, sources: 0, runs: 0, added: 0, updated: 0, deleted: 0, failures: 0 };
       days.set(day, total);
       if (!counted.has(day)) total.sources++;

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { LIMITS } from '../../model/limits.js';
 import { fields, flag, listOf, numeric, text } from '../../model/schema.js';
 
-export const FORMATS = ['json', 'xml', 'rss'] as const;
+const FORMATS = ['json', 'xml', 'rss'] as const;
 
 /** Clients send every option that they know, and switch most of them off with false, 0 or nothing. */
 function unlessOff<T>(schema: z.ZodType<T>): z.ZodType<T> {
