@@ -28,6 +28,9 @@ interface SearchReply<Aggregations> {
 }
 
 export class OpenSearchIndex implements SearchIndex {
+  /** Writes take turns in these. More at once only fill memory, and make the server more segments to merge. */
+  readonly #lanes: Promise<unknown>[] = [Promise.resolve(), Promise.resolve()];
+
   constructor(
     private readonly server: Server,
     private readonly alias: string,
@@ -69,7 +72,10 @@ export class OpenSearchIndex implements SearchIndex {
   }
 
   apply(entries: Entry[], { again = false } = {}): Promise<void> {
-    return indexEntries(this.server, this.alias, entries, again);
+    const write = (): Promise<void> => indexEntries(this.server, this.alias, entries, again);
+    const written = (this.#lanes.shift() as Promise<unknown>).then(write, write);
+    this.#lanes.push(written);
+    return written;
   }
 
   async revisionsOf(values: string[]): Promise<Map<string, number>> {
