@@ -20,7 +20,7 @@ export async function maintain(
   const { documents = 0, entities = 0, associations = 0, unindexed = 0, outdated = 0, unstored = 0 } = run.counts ?? {};
   if (unindexed + outdated + unstored > 0 && !options.repair) process.exitCode = 1;
   const endings = {
-    recount: `hold ${grouped(entities)} distinct entities and ${counted(associations, 'association')}`,
+    recount: `read, with ${grouped(entities)} distinct entities and ${counted(associations, 'association')}`,
     reindex: 'indexed',
     verify: `checked: ${unindexed} not indexed, ${outdated} out of date, ${unstored} only in the index${options.repair ? '; repaired' : ''}`,
     delete: `${options.dryRun ? 'would be ' : ''}${options.entity || options.verb ? 'changed' : 'deleted'}`,
