@@ -1,25 +1,43 @@
-// The last step of the build. Node takes longer to find and load the command's 200 modules than a small query takes
-// to answer, so they are joined into a few. The threads still run the compiler's own output.
+// The last step of the build. Node takes longer to find and load the command's 200 modules than a small command takes
+// to run, so they are joined into a few. The threads still run the compiler's own output.
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildSync } from 'esbuild';
+import { type BuildOptions, buildSync } from 'esbuild';
 
 const FOLDER = 'dist/cli';
 /** Those that every command loads, and that read no files of their own. */
-const JOINED = ['zod', 'json5', 'fastest-levenshtein'];
+const JOINED = ['fastest-levenshtein', 'json5', 'p-map', 'zod'];
+/** These call `require`, so they can be joined only into a script. */
+const JOINED_IN_SCRIPT = ['better-sqlite3', 'commander'];
 
-for (const name of readdirSync(FOLDER)) if (name.startsWith('part-')) rmSync(join(FOLDER, name));
+const packages = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies);
+const allBut = (...joined: string[]): string[] => packages.filter((name) => !joined.includes(name));
+const common: BuildOptions = { bundle: true, platform: 'node', logLevel: 'warning' };
+
+for (const name of readdirSync(FOLDER)) if (/^(part-|query\.cjs)/.test(name)) rmSync(join(FOLDER, name));
+
 buildSync({
+  ...common,
   entryPoints: ['cli/windrow.ts'],
   outdir: FOLDER,
   // Beside the threads, which are found relative to the module that starts them.
   chunkNames: 'part-[hash]',
-  bundle: true,
   splitting: true,
   format: 'esm',
-  platform: 'node',
-  external: Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies).filter(
-    (name) => !JOINED.includes(name),
-  ),
-  logLevel: 'warning',
+  external: allBut(...JOINED),
+});
+
+// For `compiled.ts`. Many of the other commands' packages can only be imported, and this can only require.
+const otherCommands = readdirSync('cli/commands').filter((name) => name !== 'query.ts');
+buildSync({
+  ...common,
+  entryPoints: ['cli/main.ts'],
+  outfile: join(FOLDER, 'query.cjs'),
+  format: 'cjs',
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.url': 'moduleUrl' },
+  external: [
+    ...allBut(...JOINED, ...JOINED_IN_SCRIPT),
+    ...otherCommands.map((name) => `*/commands/${name.replace(/ts$/, 'js')}`),
+  ],
 });

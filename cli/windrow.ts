@@ -1,24 +1,10 @@
 #!/usr/bin/env node
-import { CommanderError } from 'commander';
-import { InvalidInput, messageOf, NotFound } from '../shared/model/errors.js';
-import { createProgram } from './program.js';
-import { complain } from './terminal.js';
+import { requireCompiled } from './compiled.js';
 
-// It is about later releases of the SDK than the pinned one.
-process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+// A small query takes less time than compiling its code does, so `bundle.ts` gives it a script that is compiled once.
+const { main } =
+  process.argv[2] === 'query'
+    ? requireCompiled<typeof import('./main.js')>(new URL('query.cjs', import.meta.url))
+    : await import('./main.js');
 
-// A reader such as `head` may stop listening.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-});
-
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else {
-    complain('error', messageOf(error));
-    if (process.env.WINDROW_DEBUG) console.error(error);
-    process.exitCode = error instanceof InvalidInput || error instanceof NotFound ? 2 : 1;
-  }
-}
+await main();

@@ -1,10 +1,15 @@
 import { closest, distance } from 'fastest-levenshtein';
 import * as z from 'zod';
+// Through `z.core`, bundles would hold all of Zod's sixty languages.
+import { toDotPath } from 'zod/v4/core';
 import { InvalidInput, messageOf, NOT_SUPPORTED } from './errors.js';
 import { parseDecimal } from './geo.js';
 import { javaRegex, type RegexOptions } from './java-regex.js';
 import { LIMITS } from './limits.js';
 import { isObject, nestsDeeperThan } from './objects.js';
+
+// A schema is used a few times in a process, which does not repay compiling it.
+z.config({ jitless: true });
 
 // Infinit.e read JSON loosely, so real sources and queries quote numbers and booleans, and leave strings bare.
 
@@ -124,5 +129,5 @@ function objectAt(root: unknown, path: PropertyKey[]): Record<string, unknown> |
 }
 
 function located(path: PropertyKey[], message: string): string {
-  return path.length > 0 ? `${z.core.toDotPath(path)}: ${message}` : message;
+  return path.length > 0 ? `${toDotPath(path)}: ${message}` : message;
 }

@@ -7,10 +7,9 @@ const INVISIBLE = /[\u00ad\u2060\ufeff]/g;
 
 const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}`;
 const LETTERS = String.raw`(?:(?![${UNSPACED}])[\p{L}\p{N}]\p{M}*){1,255}`;
-const WORD = new RegExp(
-  String.raw`(?=[\p{L}\p{N}])[${UNSPACED}]\p{M}*|${LETTERS}(?:(?<=\d)\.(?=\d)${LETTERS}){0,7}`,
-  'gu',
-);
+const WORD = String.raw`(?=[\p{L}\p{N}])[${UNSPACED}]\p{M}*|${LETTERS}(?:(?<=\d)\.(?=\d)${LETTERS}){0,7}`;
+/** Made when first needed, since Unicode's tables take 3 ms to load. */
+let anyWord: RegExp | undefined;
 const ASCII_WORD = /[a-z0-9]{1,255}(?:(?<=\d)\.(?=\d)[a-z0-9]{1,255}){0,7}/g;
 
 /** Lower case, without accents: the form of an entity's index. */
@@ -44,5 +43,6 @@ export function compareText(a: string, b: string): number {
 export function words(text: string): string[] {
   if (!NOT_ASCII.test(text)) return text.toLowerCase().match(ASCII_WORD) ?? [];
   const folded = fold(text.replace(INVISIBLE, '').normalize('NFKC'));
-  return folded.replace(STROKED, (letter) => PLAIN[letter] ?? letter).match(WORD) ?? [];
+  anyWord ??= new RegExp(WORD, 'gu');
+  return folded.replace(STROKED, (letter) => PLAIN[letter] ?? letter).match(anyWord) ?? [];
 }

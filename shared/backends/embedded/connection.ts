@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import Sqlite from 'better-sqlite3';
 
 const BUSY_TIMEOUT_MILLIS = 60_000;
@@ -8,7 +9,9 @@ export class Connection {
   readonly #statements = new Map<string, Sqlite.Statement>();
 
   constructor(path: string) {
-    this.sqlite = new Sqlite(path, { timeout: BUSY_TIMEOUT_MILLIS });
+    // The library's own search for this is slow, and fails from inside a bundle.
+    const nativeBinding = createRequire(import.meta.url).resolve('better-sqlite3/build/Release/better_sqlite3.node');
+    this.sqlite = new Sqlite(path, { nativeBinding, timeout: BUSY_TIMEOUT_MILLIS });
     // A power cut may lose the last commits, but never out of order, so progress is never ahead of documents.
     this.sqlite.pragma('synchronous = NORMAL');
   }
