@@ -1,4 +1,6 @@
+import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import type { Source } from '../shared/access/sources.js';
 import type { Backends } from '../shared/backends/ports.js';
 import { Harvester } from '../shared/harvest/cycle/harvester.js';
@@ -36,6 +38,8 @@ async function performOne(connection: Connection, source: Source, start: Start):
   const { backends } = local ?? connection;
   const run = await start(backends, source.key);
   if (local) {
+    // The garbage collector's helpers would only take turns with the database's writer.
+    if (availableParallelism() <= 2) setFlagsFromString('--no-parallel-scavenge');
     const progress = new ProgressLine(process.stderr);
     const harvester = new Harvester(backends, (latest) => progress.show(latest));
     // A death here is nearly always the user's interrupt, so it is not held against the file.

@@ -88,3 +88,14 @@ export interface Document {
   associations?: Association[];
   metadata?: Metadata;
 }
+
+/** With every field. V8 makes a new hidden class whenever a field is added to a spread copy, which slows all its readers. */
+// biome-ignore format: a list
+export function copyOf(d: Document): Document {
+  return {
+    _id: d._id, communityId: d.communityId, sourceKey: d.sourceKey, url: d.url, sourceUrl: d.sourceUrl,
+    displayUrl: d.displayUrl, source: d.source, mediaType: d.mediaType, title: d.title, description: d.description,
+    fullText: d.fullText, created: d.created, modified: d.modified, publishedDate: d.publishedDate, tags: d.tags,
+    docGeo: d.docGeo, entities: d.entities, associations: d.associations, metadata: d.metadata,
+  } satisfies Record<keyof Document, unknown>;
+}

@@ -24,11 +24,19 @@ export function parseJsonBytes(bytes: Uint8Array, what: string): Json {
 
 /** With keys in order, so that a record keeps its URL when columns move. Stored URLs rely on this never changing. */
 export function canonicalJson(value: Json): string {
+  if (typeof value === 'string') return quoted(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   if (Array.isArray(value)) return `[${value.map(canonicalJson).join()}]`;
   let members = '';
   for (const key of Object.keys(value).sort()) {
-    members += `${members && ','}${JSON.stringify(key)}:${canonicalJson(value[key] ?? null)}`;
+    members += `${members && ','}${quoted(key)}:${canonicalJson(value[key] ?? null)}`;
   }
   return `{${members}}`;
+}
+
+const NEEDS_ESCAPES = /[^ !#-[\]-\ud7ff\ue000-\uffff]/;
+
+/** As `JSON.stringify`, which takes several times as long over a short text. */
+function quoted(text: string): string {
+  return NEEDS_ESCAPES.test(text) ? JSON.stringify(text) : `"${text}"`;
 }

@@ -1,4 +1,4 @@
-import type { Document, Entity, Json } from '../model/document.js';
+import { copyOf, type Document, type Entity, type Json } from '../model/document.js';
 import { own, setOwn } from '../model/objects.js';
 import type { Unindexed } from '../model/unindexed.js';
 import type { Job, Outcome, TraceEntry, Verdict } from './outcome.js';
@@ -40,7 +40,7 @@ export class Draft {
     readonly job: Job,
     isTraced = false,
   ) {
-    this.document = { ...job.document };
+    this.document = copyOf(job.document);
     this.previous = job.previous;
     this.labels = job.joins ? [...job.joins.labels] : [];
     this.next = job.joins?.at ?? 0;

@@ -8,7 +8,7 @@ import { spaced } from '../../shared/backends/embedded/index/write.js';
 import { openEmbedded } from '../../shared/backends/embedded/open.js';
 import { FORMAT_VERSION, MIGRATIONS } from '../../shared/backends/embedded/tables.js';
 import { words } from '../../shared/model/words.js';
-import { temporaryBackends } from '../support/backends.js';
+import { entryOf, makeDocument, makeEntity, temporaryBackends } from '../support/backends.js';
 import { temporaryFolder } from '../support/folders.js';
 import { blobsContract } from './contracts/blobs.js';
 import { catalogContract } from './contracts/catalog.js';
@@ -107,6 +107,30 @@ describe('work queue', () => {
     new Sqlite(join(folder, 'windrow.db')).exec(`UPDATE units SET holder = '${dead}@1', held_until = 1e15`).close();
     expect(await drained(work)).toEqual(['a']);
   });
+});
+
+test('a write that fails takes nothing from those that were to share its commit', async () => {
+  const folder = temporaryFolder();
+  const { catalog, documents, index } = await temporaryBackends(folder);
+  const refusal = "CREATE TRIGGER no BEFORE INSERT ON indexed WHEN new.url = 'bad' BEGIN SELECT raise(FAIL, 'no'); END";
+  new Sqlite(join(folder, 'windrow.db')).exec(refusal).close();
+  const [first, bad, last] = ['first', 'bad', 'last'].map((url) =>
+    entryOf(makeDocument({ url, entities: [makeEntity(url, 'Ship'), makeEntity('Oslo', 'City')] })),
+  );
+  // The writer has yet to start, so it finds them all waiting.
+  const results = await Promise.allSettled([
+    index.apply([first]),
+    index.apply([bad]),
+    catalog.put('a', 'b', 1, null),
+    documents.put([last]),
+    index.apply([last]),
+  ]);
+  expect(results.map(({ status }) => status === 'fulfilled')).toEqual([true, false, true, true, true]);
+  expect([results[2].value, results[3].value]).toEqual([expect.any(String), []]);
+  expect([...(await index.revisionsOf([first.id, bad.id, last.id])).keys()]).toEqual([first.id, last.id]);
+  const indexes = ['first/ship', 'bad/ship', 'last/ship', 'oslo/city'];
+  const counts = await index.countEntities({ communityIds: [first.document.communityId], indexes });
+  expect(indexes.map((name) => counts.get(name)?.doccount)).toEqual([1, undefined, 1, 2]);
 });
 
 test('a data folder from a later release is refused, and left as it is', async () => {

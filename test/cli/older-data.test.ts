@@ -20,11 +20,14 @@ async function expectShips({ json, run }) {
   expect((await run('source', 'list')).stdout).toMatch(/ships +success +3/);
 }
 
-test('a data folder in format 1 opens whole, and answers what is new', async () => {
+test.each([
+  [1, 3],
+  [2, 4],
+])('a data folder in format %i opens whole, and answers what is new', async (format, documents) => {
   const space = workspace();
-  space.write('.windrow/windrow.db', gunzipSync(readFileSync('test/fixtures/format-1.db.gz')));
+  space.write('.windrow/windrow.db', gunzipSync(readFileSync(`test/fixtures/format-${format}.db.gz`)));
   await expectShips(space);
-  expect((await space.json('admin', 'recount')).counts).toEqual({ documents: 3, entities: 5, associations: 3 });
+  expect((await space.json('admin', 'recount')).counts).toEqual({ documents, entities: 5, associations: 3 });
 });
 
 test('an export in format 1 is imported whole', async () => {

@@ -124,3 +124,13 @@ test('every fault in a definition is named at once, with its place', async () =>
     'processingPipeline[2].entities[1].disambiguated_name',
   ]);
 });
+
+test.each(["'quoted", '!loud', 'a\0b', 'half \ud83d', '\ufeffé🚢', 'long '.repeat(300)])(
+  'odd text %# goes through a script unchanged',
+  async (text) => {
+    const { title } = await enrich({ said: [text] }, [
+      { docMetadata: { title: '$SCRIPT( return _metadata.said[0]; )' } },
+    ]);
+    expect(title).toBe(text);
+  },
+);

@@ -1,7 +1,7 @@
 import { decodeEntry, decodeOutline, encodeEntry } from '../entry-codec.js';
 import type { DocumentStore, Entry, Outline, Page, Shard } from '../ports.js';
 import type { Connection } from './connection.js';
-import { newRowNumber, rowNumberOf } from './ids.js';
+import { rowNumberOf } from './ids.js';
 import type { Writer } from './writer.js';
 
 const RUN_ROWS = 200;
@@ -75,10 +75,8 @@ export function putEntries(connection: Connection, ids: string[], revisions: num
   const refused: string[] = [];
   for (const [at, id] of ids.entries()) {
     const [revision = 0, json] = [revisions[at], texts[at]];
-    const { changes } =
-      revision === 1
-        ? insert.run(newRowNumber(connection, id) ?? rowNumberOf(connection, id), json)
-        : update.run(revision, json, rowNumberOf(connection, id), revision - 1);
+    const n = rowNumberOf(connection, id);
+    const { changes } = revision === 1 ? insert.run(n, json) : update.run(revision, json, n, revision - 1);
     if (changes === 0) refused.push(id);
   }
   return refused;

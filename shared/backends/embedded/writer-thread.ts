@@ -1,8 +1,10 @@
-import { parentPort, workerData } from 'node:worker_threads';
+import { open } from 'node:fs/promises';
+import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../model/errors.js';
 import { deleteItem, putItem } from './catalog.js';
 import { Connection } from './connection.js';
 import { putEntries } from './document-store.js';
+import { forgetIds } from './ids.js';
 import { forgetNames } from './index/names.js';
 import { applyRows } from './index/write.js';
 import { addUnits, claimUnit, finishUnit, holdUnit } from './work-queue.js';
@@ -18,18 +20,51 @@ connection.sqlite.pragma('cache_size = -32768');
 // Checkpoints sync the disk, and a page written many times between two of them is copied once.
 connection.sqlite.pragma('wal_autocheckpoint = 8192');
 
-function perform({ name, args }: WriteRequest): WriteReply {
-  const write = writes[name] as (connection: Connection, ...args: unknown[]) => unknown;
+const port = parentPort as MessagePort;
+let isFlushing = false;
+
+port.on('message', (first: WriteRequest | 'close') => {
+  const requests: WriteRequest[] = [];
+  let next: typeof first | undefined = first;
+  for (; typeof next === 'object'; next = receiveMessageOnPort(port)?.message) requests.push(next);
+  if (requests.length > 0) for (const reply of commit(requests)) port.postMessage(reply);
+  if (next === 'close') {
+    connection.sqlite.close();
+    port.close();
+  } else if (requests.length > 1 && !isFlushing) void flushLog();
+});
+
+/** All that are waiting share a commit, so the further this thread falls behind, the less each costs. */
+function commit(requests: WriteRequest[]): WriteReply[] {
   try {
-    return { result: connection.transaction(() => write(connection, ...args)) };
+    return connection.transaction(() => perform(requests));
   } catch (error) {
+    forgetIds();
     forgetNames();
-    return { error: messageOf(error) };
+    // One's fault must not fail the others.
+    return requests.length > 1 ? requests.flatMap((request) => commit([request])) : [{ error: messageOf(error) }];
   }
 }
 
-parentPort?.on('message', (request: WriteRequest | 'close') => {
-  if (request !== 'close') return parentPort?.postMessage(perform(request));
-  connection.sqlite.close();
-  parentPort?.close();
-});
+/** The index's rows go last and as one batch, which makes one segment of words and writes each count once. */
+function perform(requests: WriteRequest[]): WriteReply[] {
+  const rows = new Map<boolean, string[]>();
+  const replies = requests.map(({ name, args }) => {
+    const write = writes[name] as (connection: Connection, ...args: unknown[]) => unknown;
+    if (name !== 'applyRows') return { result: write(connection, ...args) };
+    const [stored, again] = args as [string[], boolean];
+    rows.set(again, rows.get(again)?.concat(stored) ?? stored);
+    return { result: undefined };
+  });
+  for (const [again, stored] of rows) applyRows(connection, stored, again);
+  return replies;
+}
+
+/** Starts the disk on the log, so that the next checkpoint has less to wait for. That one meets any fault itself. */
+async function flushLog(): Promise<void> {
+  isFlushing = true;
+  await open(`${workerData}-wal`, 'r+')
+    .then((log) => log.datasync().finally(() => log.close()))
+    .catch(() => {});
+  isFlushing = false;
+}

@@ -16,7 +16,7 @@ export class Writer {
 
   constructor(private readonly path: string) {}
 
-  /** Runs one of the functions in writer-thread.ts as a transaction. */
+  /** Runs one of the functions in writer-thread.ts, wholly or not at all. */
   write<Name extends keyof Writes>(name: Name, ...args: Arguments<Name>): Promise<ReturnType<Writes[Name]>> {
     this.#thread ??= this.#start();
     this.#thread.postMessage({ name, args } satisfies WriteRequest);

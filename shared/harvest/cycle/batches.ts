@@ -12,6 +12,8 @@ const BATCH_BYTES = 2 * 1024 * 1024;
 /** Records that are slow to read, as scans are, do not wait for a batch to fill. */
 const BATCH_MILLIS = 5000;
 const BATCHES_IN_FLIGHT = 6;
+/** Where commits are grouped, twice as many may be in flight of batches that are this small. */
+const LIGHT_BYTES = 256 * 1024;
 /** So that a manifest fits in the catalog, however many children its batch has. */
 const MANIFEST_IDS = 5000;
 
@@ -24,11 +26,14 @@ interface Flight {
 /** Enriches and stores a file's records, preparing each batch while the ones before it are being written. */
 export class Batches {
   readonly #flights: Flight[] = [];
+  /** The ids that the flights write. A record that has one must wait for it. */
+  readonly #writing = new Set<string>();
   #waiting: Extracted[] = [];
   #bytesAtLastBatch = 0;
   #lastBatchAt = Date.now();
   /** Shrinks when the pipeline is slow, so that records are not looked up again and again while they wait. */
   #size = BATCH_RECORDS;
+  #mostInFlight = BATCHES_IN_FLIGHT;
 
   /** `onConfirmed` gets the batches in order, each once store and index have it. */
   constructor(
@@ -40,7 +45,10 @@ export class Batches {
   /** `bytesRead` is how far into the file they reach, which keeps batches of large records short. */
   async add(records: Extracted[], bytesRead: number): Promise<void> {
     this.#waiting = this.#waiting.concat(records);
-    const isHeavy = bytesRead - this.#bytesAtLastBatch >= BATCH_BYTES || Date.now() - this.#lastBatchAt > BATCH_MILLIS;
+    const bytes = bytesRead - this.#bytesAtLastBatch;
+    const isLight = bytes < LIGHT_BYTES && this.context.backends.installation.groupsCommits;
+    this.#mostInFlight = (isLight ? 2 : 1) * BATCHES_IN_FLIGHT;
+    const isHeavy = bytes >= BATCH_BYTES || Date.now() - this.#lastBatchAt > BATCH_MILLIS;
     while (this.#waiting.length >= (isHeavy ? 1 : this.#size)) {
       await this.#launchBatch();
       this.#bytesAtLastBatch = bytesRead;
@@ -69,12 +77,13 @@ export class Batches {
       throw new OutOfTime();
     }
     const records = this.#waiting.slice(0, this.#size);
-    const overlaps = ({ changes }: Flight): boolean => records.some(({ document }) => changes.writes.has(document._id));
-    while (this.#flights.length >= BATCHES_IN_FLIGHT || this.#flights.some(overlaps)) await this.#confirmOldest();
+    const overlaps = (): boolean => records.some(({ document }) => this.#writing.has(document._id));
+    while (this.#flights.length >= this.#mostInFlight || overlaps()) await this.#confirmOldest();
     const flight = await this.#launch(records);
     const taken = flight.changes.records.length;
     this.#waiting.splice(0, taken);
     this.#size = Math.min(BATCH_RECORDS, 4 * taken);
+    for (const id of flight.changes.writes.keys()) this.#writing.add(id);
     if (taken > 0) return void this.#flights.push(flight);
     await this.#confirmAll();
     throw new QuotaSpent();
@@ -90,6 +99,7 @@ export class Batches {
 
   async #confirmOldest(): Promise<void> {
     let flight = this.#flights.shift() as Flight;
+    for (const id of flight.changes.writes.keys()) this.#writing.delete(id);
     let unconfirmed = flight.changes.records;
     for (;;) {
       if (await flight.landed) {

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { DIMENSIONS, type Dimension, dimensionOfType, type Entity } from '../../model/document.js';
+import { DIMENSIONS, dimensionOfType, type Entity } from '../../model/document.js';
 import { parseDecimal, SCALES } from '../../model/geo.js';
 import { LIMITS } from '../../model/limits.js';
 import { fields, flag, listOf, text } from '../../model/schema.js';
@@ -44,12 +44,12 @@ export const schema: z.ZodType<Spec[]> = listOf(
   'Makes entities from [values](../pipeline.md#values). A document has one for each index, and the first wins. Deleting one also removes its associations.',
 );
 
-const DIMENSION_NAMED = new Map<string, Dimension>(DIMENSIONS.map((dimension) => [dimension.toLowerCase(), dimension]));
+const DIMENSION_NAMED = new Map([...DIMENSIONS, 'delete' as const].map((name) => [name.toLowerCase(), name]));
 
 /** What one element does to a document's entities. */
 interface Edits {
   entities: Map<string, Entity>;
-  deleted: string[];
+  deleted: Set<string>;
   overflowed: boolean;
 }
 
@@ -58,12 +58,12 @@ export function compile(specs: Spec[], site: Site): Step {
   return (draft) => {
     const { document } = draft;
     const entities = draft.entitiesByIndex();
-    const edits: Edits = { entities, deleted: [], overflowed: false };
+    const edits: Edits = { entities, deleted: new Set(), overflowed: false };
     make(draft, edits);
     if (edits.overflowed)
       draft.log(site.path, `entities past the limit of ${LIMITS.entitiesPerDocument} were left out`);
     if (entities.size > 0 || document.entities) document.entities = [...entities.values()];
-    if (edits.deleted.length > 0) removeEntities(document, new Set(edits.deleted));
+    removeEntities(document, edits.deleted);
   };
 }
 
@@ -84,7 +84,9 @@ function compileEntity(spec: Spec, isLenient: boolean, site: Site): Maker<Edits>
   }
   const typeOf = defaulted('type');
   const actualNameOf = defaulted('actual_name');
-  const dimensionOf = defaulted('dimension');
+  const writtenDimensionOf = defaulted('dimension');
+  const usualDimensionOf = rememberingLast(dimensionOfType);
+  const dimensionNamed = rememberingLast((name) => DIMENSION_NAMED.get(name.toLowerCase()));
   const frequencyOf = numeric('frequency', 1);
   const relevanceOf = numeric('relevance', 0);
   const sentimentOf = compileField(spec, 'sentiment', site);
@@ -99,11 +101,10 @@ function compileEntity(spec: Spec, isLenient: boolean, site: Site): Maker<Edits>
     if (!type) return skip(draft, 'type', 'has no value');
     const index = entityIndex(name, type);
 
-    const dimensionName = dimensionOf(draft, dimensionOfType(type))?.toLowerCase();
+    const dimension = dimensionNamed(writtenDimensionOf(draft, usualDimensionOf(type)) ?? '');
     const frequency = Math.trunc(frequencyOf(draft) ?? Number.NaN);
-    if (dimensionName === 'delete' || frequency <= 0) return void edits.deleted.push(index);
+    if (dimension === 'delete' || frequency <= 0) return void edits.deleted.add(index);
     if (!(frequency <= LIMITS.frequency)) return skip(draft, 'frequency', `is not a number up to ${LIMITS.frequency}`);
-    const dimension = DIMENSION_NAMED.get(dimensionName ?? '');
     if (!dimension) return skip(draft, 'dimension', 'is not Who, What, Where or When');
     const actual_name = actualNameOf(draft, name);
     if (actual_name === undefined) return skip(draft, 'actual_name', 'has no value');
@@ -139,5 +140,14 @@ function compileExtras(spec: Spec, site: Site): (draft: Draft, entity: Entity) =
       draft.log(site.at('ontology_type').path, `is not one of ${SCALES.join(', ')}`);
     entity.geotag = geotag;
     entity.ontology_type = SCALES.some((known) => known === scale) ? scale : 'point';
+  };
+}
+
+/** A spec's type and dimension are nearly always constants. */
+function rememberingLast<T>(compute: (text: string) => T): (text: string) => T {
+  let last: { text: string; result: T } | undefined;
+  return (text) => {
+    if (last?.text !== text) last = { text, result: compute(text) };
+    return last.result;
   };
 }

@@ -1,7 +1,7 @@
 import { isoSeconds } from '../../model/dates.js';
 import { DATE_FIELDS, type Document, type Json } from '../../model/document.js';
 import type { Draft, Item } from '../draft.js';
-import { type Reach, reached, reachOf } from './reach.js';
+import { mayUse, type Reach, reached, reachOf } from './reach.js';
 
 // biome-ignore format: a list
 const FIELDS = Object.keys({
@@ -10,15 +10,12 @@ const FIELDS = Object.keys({
   associations: 0, metadata: 0,
 } satisfies Record<keyof Document, 0>) as (keyof Document)[];
 
-/** Ways to reach a variable without naming it. */
-const INDIRECT = /\b(?:eval|Function|this|globalThis|constructor)\b|\\u/;
-
 /** What a scriptlet is told before it runs. Each part is absent if it is as before. */
 export interface ViewUpdate {
   /** A new document begins. */
-  fresh?: true;
+  isFresh: boolean;
   old?: Record<string, unknown>;
-  fields?: Record<string, unknown>;
+  fields: Record<string, unknown>;
   item?: Item | null;
   /** For this call only. */
   variables?: Variables;
@@ -42,14 +39,13 @@ export class DocumentView {
   #item?: Item;
 
   constructor(allCode: string) {
-    const seesAll = INDIRECT.test(allCode);
-    const { members } = seesAll ? ({} as Reach) : reachOf(allCode);
+    const { members } = reachOf(allCode);
     this.#visible = FIELDS.flatMap((field): [keyof Document, Reach][] => {
       const reach = members ? members.get(field) : {};
       return reach ? [[field, reach]] : [];
     });
-    this.#seesPrevious = seesAll || allCode.includes('_old_doc');
-    this.#seesItem = seesAll || /_iterator|_value|_index/.test(allCode);
+    this.#seesPrevious = mayUse(allCode, '_old_doc');
+    this.#seesItem = ['_iterator', '_value', '_index'].some((name) => mayUse(allCode, name));
   }
 
   reset(): void {
@@ -57,28 +53,31 @@ export class DocumentView {
     this.#item = undefined;
   }
 
-  /** A `ViewUpdate` as JSON, or nothing if nothing has changed. */
+  /** As JSON: a `ViewUpdate`, or only the fields if a new document is all that there is to tell. Or nothing. */
   changes({ document, previous, item }: Draft, variables?: Variables): string | undefined {
-    let update: ViewUpdate | undefined = variables && { variables };
-    if (!this.#sent) {
-      update = { variables, fresh: true };
-      if (previous && this.#seesPrevious)
-        update.old = Object.fromEntries(FIELDS.map((field) => [field, shown(previous, field)]));
-      this.#sent = [];
-    }
+    const isFresh = !this.#sent;
+    this.#sent ??= [];
+    let fields: ViewUpdate['fields'] | undefined;
     for (const [at, [field, reach]] of this.#visible.entries()) {
       if (document[field] === this.#sent[at]) continue;
       this.#sent[at] = document[field];
-      update ??= {};
-      update.fields ??= {};
-      update.fields[field] = reached(shown(document, field), reach) ?? (update.fresh ? undefined : null);
+      fields ??= {};
+      fields[field] = reached(shown(document, field), reach) ?? (isFresh ? undefined : null);
     }
-    if (item !== this.#item && this.#seesItem) {
-      this.#item = item;
-      update ??= {};
-      update.item = item ?? null;
+    const old = isFresh && this.#seesPrevious ? previous : undefined;
+    const hasMoved = item !== this.#item && this.#seesItem;
+    this.#item = item;
+    if (!variables && !old && !hasMoved) {
+      if (isFresh) return JSON.stringify(fields ?? {});
+      if (!fields) return undefined;
     }
-    return update && JSON.stringify(update);
+    return JSON.stringify({
+      isFresh,
+      fields: fields ?? {},
+      old: old && Object.fromEntries(FIELDS.map((field) => [field, shown(old, field)])),
+      item: hasMoved ? (item ?? null) : undefined,
+      variables,
+    } satisfies ViewUpdate);
   }
 }
 

@@ -1,11 +1,24 @@
 import { LIMITS } from '../../model/limits.js';
+import { mayUse } from './reach.js';
 import { RHINO_SHIMS } from './rhino.js';
 
+/** Set before every call, so only if some script may use them. */
+const VARIABLES = {
+  _doc: 'doc',
+  _old_doc: 'old',
+  _metadata: 'doc.metadata || {}',
+  text: 'doc.fullText === undefined ? null : doc.fullText',
+  _iterator: "item && typeof item.value === 'object' ? item.value : null",
+  _value: "item && typeof item.value !== 'object' ? item.value : null",
+  _index: 'item && item.index',
+};
+
 /**
- * Runs inside QuickJS, before any user's code. Given the host's functions, it gives `invoke(scriptlet, update)`, which applies a `ViewUpdate`, sets
- * the script variables and calls the scriptlet. The answer is the result as JSON, or `!` and the error as JSON.
+ * Runs inside QuickJS, before any user's code. Given the host's functions, it gives `invoke(scriptlet, update)`, which
+ * applies a `ViewUpdate`, sets the script variables and calls the scriptlet. The answer is the result as JSON, or `'`
+ * and a result that is a plain text, or `!` and the error as JSON.
  */
-export const GUEST = `(function (print, lookUp, tablesJson) {
+export const guestFor = (allCode: string): string => `(function (print, lookUp, tablesJson) {
   var global = globalThis, parse = JSON.parse, stringify = JSON.stringify, String = global.String;
   var doc = {}, old = null, item = null;
   global._doc = global._metadata = global._old_doc = global.text = null;
@@ -29,29 +42,30 @@ export const GUEST = `(function (print, lookUp, tablesJson) {
       var variables;
       if (json !== undefined) {
         var update = parse(json);
-        variables = update.variables;
-        if (update.fresh) doc = update.fields || {}, old = update.old || null, item = null;
-        else for (var name in update.fields) {
-          if (update.fields[name] === null) delete doc[name];
-          else doc[name] = update.fields[name];
+        if (update.isFresh === undefined) doc = update, old = item = null;
+        else {
+          if (update.isFresh) doc = update.fields, old = update.old || null, item = null;
+          else for (var name in update.fields) {
+            if (update.fields[name] === null) delete doc[name];
+            else doc[name] = update.fields[name];
+          }
+          if (update.item !== undefined) item = update.item;
+          variables = update.variables;
         }
-        if (update.item !== undefined) item = update.item;
       }
-      var isObject = item !== null && typeof item.value === 'object';
-      global._doc = doc;
-      global._old_doc = old;
-      global._metadata = doc.metadata || {};
-      global.text = doc.fullText === undefined ? null : doc.fullText;
-      global._iterator = isObject ? item.value : null;
-      global._value = item && !isObject ? item.value : null;
-      global._index = item && item.index;
+      ${Object.entries(VARIABLES)
+        .flatMap(([name, value]) => (mayUse(allCode, name) ? `global.${name} = ${value};` : []))
+        .join('\n')}
       if (variables) {
         if (variables.text !== undefined) global.text = variables.text;
         if (variables._iterator !== undefined) global._iterator = variables._iterator;
         if (variables.score !== undefined) doc.score = variables.score;
       }
 
-      var result = stringify(scriptlet()) || 'null';
+      var result = scriptlet();
+      var isPlain = typeof result === 'string' && result.length < 1000 && result.isWellFormed() && !result.includes('\\0');
+      if (isPlain) return "'" + result;
+      result = stringify(result) || 'null';
       if (result.length <= ${LIMITS.recordChars}) return result;
       throw 'the result is longer than the limit of ${LIMITS.recordChars} characters';
     } catch (error) {

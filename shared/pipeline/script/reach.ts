@@ -12,8 +12,16 @@ const CHAIN = new RegExp(String.raw`\b(_doc|_metadata|text)\b((?:${STEP})*)`, 'g
 const CALL = /[\s)]*(?:[(`/]|\?\.)/y;
 const FIELD_OF: Record<string, string[]> = { _doc: [], _metadata: ['metadata'], text: ['fullText'] };
 
-/** What code can read of `_doc`, if it names its variables. A use that is not plain reaches all below it. */
+/** Ways to reach a variable without naming it. */
+const INDIRECT = /\b(?:eval|Function|this|globalThis|constructor)\b|\\u/;
+
+export function mayUse(code: string, variable: string): boolean {
+  return code.includes(variable) || INDIRECT.test(code);
+}
+
+/** What code can read of `_doc`. A use that is not plain reaches all below it. */
 export function reachOf(code: string): Reach {
+  if (INDIRECT.test(code)) return {};
   const root: Reach = { members: new Map() };
   for (const { 0: chain, 1: variable = '', 2: steps = '', index } of code.matchAll(CHAIN)) {
     const path = [...steps.matchAll(new RegExp(STEP, 'gu'))].map((step) => step.slice(1).join(''));

@@ -6,7 +6,7 @@ import { nestsDeeperThan } from '../../model/objects.js';
 import { finishesWithin } from '../../model/watchdog.js';
 import type { Log } from '../outcome.js';
 import type { LookupTable } from '../outside.js';
-import { GUEST } from './guest.js';
+import { guestFor } from './guest.js';
 import { NoRoom, newQuickJs, type QuickJs } from './quickjs.js';
 import { toProgram } from './rewrite.js';
 import { OUT_OF_TIME, type ScriptSource } from './scripts.js';
@@ -27,13 +27,14 @@ export class Sandbox {
   readonly #scriptlets: QuickJSHandle[] = [];
   #deadline = Infinity;
 
-  static async create(host: Host): Promise<Sandbox> {
-    return new Sandbox(await newQuickJs(LIMITS.scriptMemoryBytes), host);
+  static async create(host: Host, allCode: string): Promise<Sandbox> {
+    return new Sandbox(await newQuickJs(LIMITS.scriptMemoryBytes), host, allCode);
   }
 
   private constructor(
     private readonly quickJs: QuickJs,
     { tables, print }: Host,
+    allCode: string,
   ) {
     const { context } = quickJs;
     context.runtime.setInterruptHandler(() => performance.now() > this.#deadline);
@@ -41,7 +42,7 @@ export class Sandbox {
       const table = tables.get(context.getString(name)) as LookupTable;
       return context.newString('whole' in table ? table.whole : (table.rows.get(context.getString(key)) ?? 'null'));
     };
-    const guest = context.evalCode(GUEST, 'windrow', { type: 'global' }).unwrap();
+    const guest = context.evalCode(guestFor(allCode), 'windrow', { type: 'global' }).unwrap();
     const started = context.callFunction(
       guest,
       context.undefined,
@@ -83,6 +84,7 @@ export class Sandbox {
       this.#deadline = performance.now() + LIMITS.scriptMillis;
       const answer = this.quickJs.callWithText(this.#invoke, this.#scriptlets[id] as QuickJSHandle, update);
       if (!answer) return this.#stopped();
+      if (answer.startsWith("'")) return { value: answer.slice(1) };
       if (answer.startsWith('!')) return this.#failure(JSON.parse(answer.slice(1)));
       const value: Json = JSON.parse(answer);
       if (!nestsDeeperThan(value, LIMITS.nesting)) return { value };

@@ -57,12 +57,13 @@ export class Scripts {
   async compile(log: Log): Promise<string[]> {
     if (this.#sources.length === 0) return [];
     const { Sandbox } = await import('./sandbox.js');
-    this.#sandbox = await Sandbox.create({
-      tables: this.tables,
-      print: (line) => void (this.#printed && this.#printed.length < MOST_PRINTED && this.#printed.push(line)),
-    });
+    const allCode = this.#sources.map(({ code }) => code).join('\n');
+    const print = (line: string): void => {
+      if (this.#printed && this.#printed.length < MOST_PRINTED) this.#printed.push(line);
+    };
+    this.#sandbox = await Sandbox.create({ tables: this.tables, print }, allCode);
     this.#firstJob = undefined;
-    this.#view = new DocumentView(this.#sources.map(({ code }) => code).join('\n'));
+    this.#view = new DocumentView(allCode);
     return this.#sandbox.load(this.#sources, log);
   }
 

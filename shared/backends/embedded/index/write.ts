@@ -4,7 +4,7 @@ import { words } from '../../../model/words.js';
 import { decodeEntry } from '../../entry-codec.js';
 import { lowerTags, otherValues } from '../../searchable.js';
 import type { Connection } from '../connection.js';
-import { newRowNumber } from '../ids.js';
+import { rowNumberOf } from '../ids.js';
 import { assignNumber, numbersOfEntity } from './names.js';
 import { EVERY_DOCUMENT, type Facts, type Link, type Mention, sourceWord } from './rows.js';
 
@@ -18,8 +18,7 @@ const BETWEEN_VALUES = ' ¦ ';
 const REPLACEMENTS_KEPT = 20_000;
 
 interface Indexed {
-  n: number;
-  revision: number | null;
+  revision: number;
   community: number | null;
   facts: string;
 }
@@ -31,17 +30,18 @@ export function applyRows(connection: Connection, stored: string[], again: boole
   const counts = new CountChanges();
   const replaced: number[] = [];
   const wordRows = new Map<number, WordRow>();
-  const find = connection.statement<Indexed>(
-    'SELECT n, revision, community, facts FROM ids LEFT JOIN indexed USING (n) WHERE id = unhex(?)',
-  );
+  const find = connection.statement<Indexed>('SELECT revision, community, facts FROM indexed WHERE n = ?');
+  // Rows past the last are new, which spares looking for them.
+  let last = connection.statement<number>('SELECT coalesce(max(n), 0) FROM indexed').pluck().get() as number;
   for (const text of stored) {
     const entry = decodeEntry(text);
     const { id, revision } = entry;
+    const n = rowNumberOf(connection, id);
     const content = indexedPart(entry);
-    const old = find.get(id);
+    const old = n > last ? undefined : find.get(n);
     if (revision + Number(again) <= (old?.revision ?? 0)) continue;
-    const n = old?.n ?? (newRowNumber(connection, id) as number);
-    if (old?.revision) connection.statement('INSERT INTO replaced (n) VALUES (?)').run(n);
+    last = Math.max(last, n);
+    if (old) connection.statement('INSERT INTO replaced (n) VALUES (?)').run(n);
     if (old?.community) {
       counts.add(old.community, (JSON.parse(old.facts) as Facts)[3], -1);
       replaced.push(n);
