@@ -5,6 +5,8 @@ import type { Entry, Page } from './ports.js';
 
 /** What can be searched and counted. It can be rebuilt from the document store. */
 export interface SearchIndex {
+  /** Writes that wait together are committed together, so a harvest does well to have more under way. */
+  readonly groupsCommits?: boolean;
   /** Indexes each entry, or removes it if it has no document, unless this revision or a later one was applied. */
   apply(entries: Entry[], options?: ApplyOptions): Promise<void>;
   /** The revision last applied, for those of up to 1,000 ids that have one. */

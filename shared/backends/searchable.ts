@@ -75,6 +75,7 @@ function periodOf({
   time_start = '',
   time_end = '',
 }: Partial<Association> = {}): { start: number; end: number } | undefined {
+  if (!time_start && !time_end) return undefined;
   const [first, last = first] = [time_start, time_end].flatMap(
     (time) => (/^\d{4}-/.test(time) && readDate(time)) || [],
   );
@@ -104,19 +105,25 @@ function collectScalars(value: Json, into: string[]): void {
 }
 
 /** Each scalar with its field, `metadata.PATH`. Paths see through arrays. */
-export function* metadataValues(value: Json | undefined, field = 'metadata'): Generator<[field: string, text: string]> {
-  if (value === null || value === undefined) return;
-  if (typeof value !== 'object') yield [field, String(value)];
-  else if (Array.isArray(value)) for (const child of value) yield* metadataValues(child, field);
-  else {
-    for (const [key, child] of Object.entries(value)) {
-      const step = key
+export function metadataValues(metadata: Json | undefined): [field: string, text: string][] {
+  const found: [string, string][] = [];
+  function collect(value: Json | undefined, field: string): void {
+    if (value === null || value === undefined) return;
+    if (typeof value !== 'object') found.push([field, String(value)]);
+    else if (Array.isArray(value)) for (const child of value) collect(child, field);
+    else for (const key of Object.keys(value)) if (!isUnsearchable(key)) collect(value[key], `${field}.${stepOf(key)}`);
+  }
+  collect(metadata, 'metadata');
+  return found;
+}
+
+function stepOf(key: string): string {
+  return /[%.]|__obj$/.test(key)
+    ? key
         .replaceAll('%', '%25')
         .replaceAll('.', '%2e')
-        .replace(/__obj$/, '');
-      if (!isUnsearchable(key)) yield* metadataValues(child, `${field}.${step}`);
-    }
-  }
+        .replace(/__obj$/, '')
+    : key;
 }
 
 export type ValueType = 'term' | 'bool' | 'number' | 'date';
@@ -135,11 +142,12 @@ export function typedValue(type: ValueType, text: string): string | undefined {
 }
 
 /** What one scalar adds to the fields that are matched whole. */
-export function* wholeValues(field: string, text: string): Generator<[field: string, value: string]> {
-  if (text.length <= LONGEST_RAW) yield [`${field}.raw`, text];
-  const type = typeOfField(field);
+export function wholeValues(field: string, text: string): [field: string, value: string][] {
+  const wholes: [string, string][] = text.length <= LONGEST_RAW ? [[`${field}.raw`, text]] : [];
+  const type = field.includes('__') ? typeOfField(field) : undefined;
   const typed = type && typedValue(type, text);
-  if (typed !== undefined) yield [field, typed];
+  if (typed !== undefined) wholes.push([field, typed]);
+  return wholes;
 }
 
 export function textsOf(subject: Subject, field?: string): string[] {
@@ -149,12 +157,12 @@ export function textsOf(subject: Subject, field?: string): string[] {
       ? [document.title, document.description ?? '', document.fullText ?? '', ...otherValues(document)]
       : [];
   if (!field.startsWith('metadata.')) return [TEXT_FIELDS[field]?.(subject) ?? ''];
-  return [...metadataValues(document?.metadata)].flatMap(([own, text]) => (own === field ? text : []));
+  return metadataValues(document?.metadata).flatMap(([own, text]) => (own === field ? text : []));
 }
 
 export function valuesOf(subject: Subject, field: string): string[] {
   if (!field.startsWith('metadata.')) return [VALUE_FIELDS[field]?.(subject) ?? []].flat();
-  const all = [...metadataValues(subject.document?.metadata)].flatMap(([own, text]) => [...wholeValues(own, text)]);
+  const all = metadataValues(subject.document?.metadata).flatMap(([own, text]) => wholeValues(own, text));
   return all.flatMap(([own, value]) => (own === field ? value : []));
 }
 

@@ -39,8 +39,6 @@ export interface Installation extends OperatorSettings {
   readsLocalFiles: boolean;
   /** A file is shared among one worker for each this many bytes. Without it, one worker reads each file. */
   shardBytes?: number;
-  /** Writes that wait together are committed together, so a harvest does well to have more under way. */
-  groupsCommits?: boolean;
 }
 
 /** Picks them out from among a deployment's other settings. */

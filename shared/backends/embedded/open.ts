@@ -38,7 +38,7 @@ export function openEmbedded(folder: string, settings = parseSettings({})): Embe
     blobs: new FolderBlobs(join(folder, 'blobs')),
     work: new SqliteWorkQueue(connection, writer),
     secretKey: () => secretKeyAt(join(folder, 'secret.key')),
-    installation: { ...settings, readsLocalFiles: true, groupsCommits: true },
+    installation: { ...settings, readsLocalFiles: true },
     mail: mailerFrom(settings.mailFrom),
     async close() {
       await writer.close();

@@ -46,7 +46,7 @@ export class Batches {
   async add(records: Extracted[], bytesRead: number): Promise<void> {
     this.#waiting = this.#waiting.concat(records);
     const bytes = bytesRead - this.#bytesAtLastBatch;
-    const isLight = bytes < LIGHT_BYTES && this.context.backends.installation.groupsCommits;
+    const isLight = bytes < LIGHT_BYTES && this.context.backends.index.groupsCommits;
     this.#mostInFlight = (isLight ? 2 : 1) * BATCHES_IN_FLIGHT;
     const isHeavy = bytes >= BATCH_BYTES || Date.now() - this.#lastBatchAt > BATCH_MILLIS;
     while (this.#waiting.length >= (isHeavy ? 1 : this.#size)) {

@@ -22,6 +22,7 @@ interface Reader {
 }
 
 export class SqliteIndex implements SearchIndex {
+  readonly groupsCommits = true;
   #reader?: Reader;
   /** A query counts entities within the condition that it has just searched for. */
   readonly #lastMatches = new WeakMap<Condition, { communityIds: string[]; rows: Rows }>();
