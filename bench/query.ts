@@ -8,7 +8,7 @@ import { type Association, type Document, dimensionOfType, type Entity } from '.
 import { documentId, randomId, SYSTEM_COMMUNITY } from '../shared/model/ids.js';
 import { inChunks } from '../shared/model/objects.js';
 import { entityIndex } from '../shared/model/words.js';
-import type { QueryBackends } from '../shared/query/prepare.js';
+import type { QueryBackends } from '../shared/query/context.js';
 import { runQuery } from '../shared/query/query.js';
 import { openSearchUrl, percentile } from './measure.js';
 import { nameAt, Random } from './random.js';

@@ -1,6 +1,6 @@
 import { splitIndex } from '../shared/model/words.js';
 import type { RankedAssociation } from '../shared/query/aggregations.js';
-import type { QueryAnswer } from '../shared/query/query.js';
+import type { QueryAnswer } from '../shared/query/answer.js';
 import type { RankedDocument } from '../shared/query/results.js';
 import { clip, counted, lineWidth, paint, table } from './terminal.js';
 

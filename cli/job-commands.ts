@@ -52,6 +52,7 @@ export function addBucketCommands(group: Command): void {
   leaf(group, 'feed <bucket> <files...>', 'Add files to its inbox').action(async (name, files, options) =>
     (await load()).feed(name, files, options),
   );
+  reporting(group, 'list', 'Show each bucket').action(async (options) => (await load()).list(options));
   const simple = {
     run: 'Run its jobs, to the end',
     output: 'Print its output as JSON Lines',

@@ -1,6 +1,6 @@
 import { createReadStream, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { type Bucket, continueBucket, readableBucket } from '../../shared/jobs/buckets/bucket.js';
+import { type Bucket, bucketTable, continueBucket, readableBucket } from '../../shared/jobs/buckets/bucket.js';
 import {
   bucketView,
   cancelBucket,
@@ -10,10 +10,11 @@ import {
   runBucket,
   saveBucket,
 } from '../../shared/jobs/buckets/manage.js';
+import { isoSeconds } from '../../shared/model/dates.js';
 import { InvalidInput } from '../../shared/model/errors.js';
 import { readJsonFile } from '../input.js';
 import { type AdminSession, asAdmin, seeThrough } from '../run-job.js';
-import { counted, print, printable, printJson } from '../terminal.js';
+import { counted, print, printable, printJson, table } from '../terminal.js';
 import type { CommonOptions } from '../with-backends.js';
 
 function withBucket<T>(
@@ -29,6 +30,19 @@ export async function save(file: string, options: CommonOptions): Promise<void> 
   print(
     `Saved ${(await asAdmin(options, ({ backends, admin, communityId }) => saveBucket(backends, admin, communityId, definition))).full_name}`,
   );
+}
+
+export async function list(options: CommonOptions): Promise<void> {
+  await asAdmin(options, async ({ backends }) => {
+    const buckets = await bucketTable(backends).values();
+    if (options.json) return printJson(await Promise.all(buckets.map((bucket) => bucketView(backends, bucket))));
+    const rows = buckets.map(({ full_name, running, lastRun }) => [
+      full_name,
+      running ? 'running' : lastRun ? isoSeconds(lastRun.finished) : '',
+      lastRun?.error ?? '',
+    ]);
+    print(...table(['bucket', 'last ended', 'error'], rows));
+  });
 }
 
 export async function feed(name: string, paths: string[], options: CommonOptions): Promise<void> {

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { describeFailure, envelop } from '../../shared/api/envelope.js';
 import { queryRoute } from '../../shared/api/routes/query.js';
 import { type Backends, pages } from '../../shared/backends/ports.js';
@@ -10,7 +11,7 @@ import { prepareQuery } from '../../shared/query/prepare.js';
 import { answerQuery } from '../../shared/query/query.js';
 import { describeAnswer } from '../answer.js';
 import { readJsonFile } from '../input.js';
-import { print, printJson } from '../terminal.js';
+import { complain, print, printJson } from '../terminal.js';
 import { type CommonOptions, withBackends } from '../with-backends.js';
 
 interface QueryOptions extends CommonOptions {
@@ -35,6 +36,8 @@ export async function query(text: string, options: QueryOptions): Promise<void> 
   const started = performance.now();
   try {
     const input = buildQuery(text, options);
+    if (!options.stack && !existsSync(options.data))
+      complain('warning', `there was no data folder at ${options.data}: harvest something, or name one with --data`);
     await withBackends(options, async (backends, communityId) => {
       const prepared = await prepareQuery(backends, [communityId], input, Date.now());
       if (options.export) return exportAll(backends, prepared.plan, options.export);

@@ -4,12 +4,11 @@ import { decodeWhole } from '../../shared/harvest/readers/decode.js';
 import { jsonRun } from '../../shared/jobs/buckets/files.js';
 import { loadStage } from '../../shared/jobs/buckets/stage-script.js';
 import { parseLoosely } from '../../shared/jobs/selection.js';
-import type { Json, JsonObject } from '../../shared/model/document.js';
-import { fields, numeric, parseStrictly, text } from '../../shared/model/schema.js';
+import type { JsonObject } from '../../shared/model/document.js';
+import { fields, json, numeric, parseStrictly, text } from '../../shared/model/schema.js';
 import { readFile } from '../input.js';
 import { print, printable } from '../terminal.js';
 
-const json = z.custom<Json>();
 const settings = fields({
   len: numeric().optional(),
   group: json.optional(),

@@ -8,10 +8,10 @@ import { type Backends, pages } from '../backends/ports.js';
 import { substituteShares } from '../harvest/source/from-shares.js';
 import { Fetcher } from '../harvest/web/fetcher.js';
 import { DAY, HOUR, isoSeconds, MINUTE } from '../model/dates.js';
-import type { Document, Json, JsonObject } from '../model/document.js';
+import type { Document, JsonObject } from '../model/document.js';
 import { InvalidInput, NotFound } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
-import { fields, keyword, listOf, numeric, parseInput, text } from '../model/schema.js';
+import { fields, json, keyword, listOf, numeric, parseInput, text } from '../model/schema.js';
 import { querySchema } from '../query/parse/schema.js';
 import { allOf } from '../query/plan.js';
 import { prepareQuery } from '../query/prepare.js';
@@ -27,7 +27,7 @@ const queue = fields({
   queueList: listOf(text).default([]),
   maxDocs: numeric(z.number().int().min(1).max(LIMITS.documentsReturned)).optional(),
   queryInfo: fields({
-    query: z.custom<Json>().optional(),
+    query: json.optional(),
     queryId: text.optional(),
     frequency: keyword('near_real_time', 'hourly', 'daily', 'weekly').default('daily'),
     frequencyOffset: numeric().default(0),

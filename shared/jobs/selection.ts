@@ -6,7 +6,7 @@ import type { Document, Json, JsonObject } from '../model/document.js';
 import { InvalidInput } from '../model/errors.js';
 import { shardOf } from '../model/ids.js';
 import { isObject } from '../model/objects.js';
-import { fields, flag, listOf, numeric, parseInput, text } from '../model/schema.js';
+import { fields, flag, json, listOf, numeric, parseInput, text } from '../model/schema.js';
 import { readMoment } from '../query/parse/times.js';
 import { counting } from '../query/plan.js';
 import { prepareQuery } from '../query/prepare.js';
@@ -16,7 +16,6 @@ import { type Paged, paged } from './paging.js';
 const DOCUMENTS_A_SHARD = 50_000;
 const IDS_AT_ONCE = 500;
 
-const json = z.custom<Json>();
 const hint = json.optional();
 const time = z.preprocess((value) => (isObject(value) ? value.$date : value), text).optional();
 

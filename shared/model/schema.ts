@@ -2,6 +2,7 @@ import { closest, distance } from 'fastest-levenshtein';
 import * as z from 'zod';
 // Through `z.core`, bundles would hold all of Zod's sixty languages.
 import { toDotPath } from 'zod/v4/core';
+import type { Json } from './document.js';
 import { InvalidInput, messageOf, NOT_SUPPORTED } from './errors.js';
 import { parseDecimal } from './geo.js';
 import { javaRegex, type RegexOptions } from './java-regex.js';
@@ -27,6 +28,9 @@ export const flag = z.preprocess((value) => {
   if (/^(true|1)$/i.test(String(value))) return true;
   return /^(false|0)$/i.test(String(value)) ? false : value;
 }, z.boolean());
+
+/** Whatever JSON it is given. */
+export const json = z.custom<Json>();
 
 /** A list, or one item that stands for a list of one. */
 export function listOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {

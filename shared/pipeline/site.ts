@@ -2,7 +2,8 @@ import { InvalidInput } from '../model/errors.js';
 import type { Draft } from './draft.js';
 import type { Log } from './outcome.js';
 import type { Outside } from './outside.js';
-import type { Script, ScriptForm, Scripts } from './script/scripts.js';
+import type { Script, Scripts } from './script/scripts.js';
+import type { ScriptForm } from './script/source.js';
 
 export interface Compilation {
   scripts: Scripts;

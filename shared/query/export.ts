@@ -3,10 +3,10 @@ import type { Page } from '../backends/ports.js';
 import { termsIn } from '../backends/search-index.js';
 import { InvalidInput } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
+import type { QueryBackends } from './context.js';
 import type { PagedFormat } from './formats/tables.js';
 import { seeDocument } from './lens.js';
 import { counting, type SearchPlan } from './plan.js';
-import type { QueryBackends } from './prepare.js';
 
 /** Under the 65,535 buckets that OpenSearch returns. */
 const MOST_EDGES = 3 * LIMITS.aggregationEntries;

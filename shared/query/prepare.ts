@@ -2,7 +2,6 @@ import type { Caller } from '../access/caller.js';
 import { readableShare } from '../access/projects.js';
 import { parseShareText, shareTable, shareText } from '../access/shares.js';
 import { entityIn } from '../backends/keys.js';
-import type { Backends } from '../backends/ports.js';
 import { termsIn } from '../backends/search-index.js';
 import { InvalidInput, NotFound } from '../model/errors.js';
 import { LIMITS } from '../model/limits.js';
@@ -10,20 +9,12 @@ import { isObject } from '../model/objects.js';
 import { parseInput } from '../model/schema.js';
 import { fold } from '../model/words.js';
 import { Aliases, loadAliases } from './aliases.js';
+import type { QueryAnswer } from './answer.js';
+import type { Asker, QueryBackends } from './context.js';
 import { type ParsedQuery, parseQuery } from './parse/parse.js';
 import { type Query, querySchema } from './parse/schema.js';
 import { allOf, counting, hasEntity, oneOf } from './plan.js';
-import type { QueryAnswer } from './query.js';
 import { findStored } from './stored.js';
-
-export type QueryBackends = Pick<Backends, 'index' | 'documents' | 'catalog' | 'blobs'>;
-
-export interface Asker {
-  /** Whose shares `input.name` may name. Without one, as on the command line, it may name any. */
-  caller?: Caller;
-  /** A project's, which replace the query's `input`. */
-  sourceKeys?: string[];
-}
 
 /** `answer` is that of a saved query, which is given as it is. */
 export type Prepared = ParsedQuery & { query: Query; answer?: QueryAnswer };

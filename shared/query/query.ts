@@ -1,29 +1,14 @@
 import type { Entry } from '../backends/ports.js';
 import type { Document } from '../model/document.js';
-import type { Aggregated } from './aggregations.js';
+import type { QueryAnswer } from './answer.js';
+import type { Asker, QueryBackends } from './context.js';
 import { highlight } from './highlights.js';
 import { mergedInto, seeDocument, seeEntities } from './lens.js';
-import { type Asker, type Prepared, prepareQuery, type QueryBackends } from './prepare.js';
+import { type Prepared, prepareQuery } from './prepare.js';
 import { renderDocument } from './render.js';
-import {
-  explain,
-  mergeDuplicates,
-  type RankedDocument,
-  type RankedEntity,
-  rankedDocument,
-  rankedEntity,
-  topEntities,
-} from './results.js';
+import { explain, mergeDuplicates, rankedDocument, rankedEntity, topEntities } from './results.js';
 import { score } from './score.js';
-import { type TimelineEntry, timeline } from './timeline.js';
-
-export interface QueryAnswer extends Aggregated {
-  message: string;
-  stats: { found: number; start: number; maxScore: number; avgScore: number };
-  data: RankedDocument[];
-  entities?: RankedEntity[];
-  eventsTimeline?: TimelineEntry[];
-}
+import { timeline } from './timeline.js';
 
 export async function runQuery(
   backends: QueryBackends,

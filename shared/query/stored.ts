@@ -4,9 +4,9 @@ import { parseShareText, shareTable, shareText } from '../access/shares.js';
 import { InvalidInput, NotFound } from '../model/errors.js';
 import { isId } from '../model/ids.js';
 import { isObject } from '../model/objects.js';
+import type { QueryAnswer } from './answer.js';
+import type { Asker, QueryBackends } from './context.js';
 import type { Query } from './parse/schema.js';
-import type { Asker, QueryBackends } from './prepare.js';
-import type { QueryAnswer } from './query.js';
 
 /** A saved query's last answer, or the documents of a queue. */
 export type Stored = { answer: QueryAnswer } | { title: string; ids: string[] };

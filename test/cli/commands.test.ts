@@ -115,3 +115,13 @@ test.each([
   line.clear();
   expect(written).toBe(expected);
 });
+
+test('a query in the wrong folder says why it finds nothing', async () => {
+  const { run, write } = workspace();
+  await run('harvest', write('ships.csv', 'ship,port\nFram,Oslo\n'));
+  expect(await run('query', 'fram')).toMatchObject({ code: 0, stderr: '' });
+  expect(await run('query', 'fram', '--data', 'elsewhere')).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('no data folder at elsewhere'),
+  });
+});

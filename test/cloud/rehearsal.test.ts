@@ -24,7 +24,8 @@ const name = `w${randomId().slice(0, 8)}`;
 const arrivals = (count, word) =>
   `ship,port\n${Array.from({ length: count }, (_, n) => `${word} ${n},port ${n % 6}\n`).join('')}`;
 const laptop = workspace();
-let [stack, archive, imported] = [];
+const hook = await site({ '/': 'ok' });
+let [stack, archive, imported, queue] = [];
 
 const found = async (ftext) => (await stack.api.admin('/knowledge/document/query/*', { qt: [{ ftext }] })).stats.found;
 const definition = (key, url, more) =>
@@ -53,8 +54,13 @@ test("a laptop's export is imported, and answers as it did there", async () => {
   const back = workspace();
   await back.run('admin', 'import', join(laptop.folder, 'back.gz'));
   expect(await answersOf(back)).toEqual(await answersOf(laptop));
-  // Saved now, so that the other tests run while it waits for the scheduler's minute.
+  // Saved now, so that the other tests run while they wait for the scheduler's minute.
   await stack.cli.run('source', 'save', definition('archive', archive.url, { searchCycle_secs: 3600 }));
+  const alert = { webhook: { url: `${hook.origin}/`, secret: 'tide' } };
+  const share = { queryInfo: { query: { qt: [{ ftext: 'dhow' }] }, frequency: 'Near_Real_Time', alert } };
+  const subscription = { type: 'infinite-query-queue', title: 'Dhows', description: 'D', share };
+  queue = (await stack.api.admin.ok(`/social/share?communityIds=${SYSTEM_COMMUNITY}`, subscription))._id;
+  await stack.cli.run('harvest', laptop.write('dhows.csv', 'ship,berth\ndhow,north\n'));
 });
 
 test('a script, a summary and a post processor run through the state machine', async () => {
@@ -80,6 +86,17 @@ test('a script, a summary and a post processor run through the state machine', a
   expect((await stack.cli.run('admin', 'delete', '--query', '{sourceKey:"ships"}')).stdout).toBe(
     '29 documents deleted\n',
   );
+});
+
+test('a bucket is fed, and its stages run through the state machine', async () => {
+  const { run, write } = stack.cli;
+  const script = "function handle_batch_java(all, len, key) { _a2.emit({ kind: key.get('kind'), n: all.count() }); }";
+  const count = { name: 'count', entry_point: 'JsScriptEngineService', grouping_fields: ['kind'], config: { script } };
+  await run('bucket', 'save', write('kinds.json', { full_name: '/kinds', batch_enrichment_configs: [count] }));
+  await stack.api.admin.ok('/bucket/feed/kinds', '{"kind":"a"}\n{"kind":"b"}\n{"kind":"a"}\n');
+  expect((await run('bucket', 'run', '/kinds')).stdout).toContain('3 read, 2 written');
+  const lines = (await run('bucket', 'output', '/kinds')).stdout.trim().split('\n');
+  expect(lines.sort()).toEqual(['{"kind":"a","n":2}', '{"kind":"b","n":1}']);
 });
 
 test('deploying prints the API and the drop folder, and the API wants a key', async () => {
@@ -281,6 +298,13 @@ test('a source that falls due is harvested with nobody asking', async () => {
     });
   }, 100);
   expect(await found('ketch')).toBe(12);
+});
+
+test("the scheduler fills a queue with a query's new matches, and calls its webhook", async () => {
+  await eventually(() => expect(hook.requests).not.toEqual([]), 100);
+  expect(JSON.parse(hook.requests[0].body)).toMatchObject({ found: 1, queue: { title: 'Dhows' } });
+  expect(hook.requests[0].headers['x-windrow-signature']).toMatch(/^t=\d+,v1=\w{64}$/);
+  await eventually(async () => expect(await found(`$cache:${queue}`)).toBe(1));
 });
 
 test('the recount runs as a state machine, from the API and the command line', async () => {

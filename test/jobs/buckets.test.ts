@@ -119,6 +119,7 @@ test('the commands save, feed, run and read a bucket, and try a script', async (
   await run('bucket', 'feed', '/a', write('items.json', ITEMS));
   expect((await run('bucket', 'run', '/a')).stdout).toContain('250 read, 2 written');
   expect((await run('bucket', 'output', '/a')).stdout).toBe('{"kind":"k0","n":125}\n{"kind":"k1","n":125}\n');
+  expect((await run('bucket', 'list')).stdout).toMatch(/\/a +\d{4}-\d\d-\d\dT/);
   const tried = await run(
     'test-script',
     write('s.js', total.config.script),

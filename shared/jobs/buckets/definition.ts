@@ -1,13 +1,12 @@
 import * as z from 'zod';
 import type { Json } from '../../model/document.js';
 import { InvalidInput } from '../../model/errors.js';
-import { fields, flag, listOf, numeric, parseInput, pattern, text } from '../../model/schema.js';
+import { fields, flag, json, listOf, numeric, parseInput, pattern, text } from '../../model/schema.js';
 import { parseRhino } from '../../pipeline/script/rhino.js';
 
 const LEVELS = ['TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL', 'OFF'] as const;
 export const rankOf = (level = ''): number => (LEVELS as readonly string[]).indexOf(level);
 const level = text.transform((name) => name.toUpperCase()).pipe(z.enum(LEVELS));
-const json = z.custom<Json>();
 
 const stage = fields({
   name: text.pipe(z.string().regex(/^\w+$/, 'must be letters, digits and underscores')).default('no_name'),

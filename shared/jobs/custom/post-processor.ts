@@ -5,10 +5,10 @@ import { listSources } from '../../access/sources.js';
 import type { Entry } from '../../backends/ports.js';
 import { compileSource } from '../../harvest/source/compile.js';
 import { openSource } from '../../harvest/source/open.js';
-import type { Document, Json, JsonObject } from '../../model/document.js';
+import type { Document, JsonObject } from '../../model/document.js';
 import { InvalidInput } from '../../model/errors.js';
 import { canonicalJson } from '../../model/json.js';
-import { fields, flag, parseInput } from '../../model/schema.js';
+import { fields, flag, json, parseInput } from '../../model/schema.js';
 import type { Outcome } from '../../pipeline/outcome.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import type { Output } from '../engine/kind.js';
@@ -23,7 +23,7 @@ const COUNTED = ['read', 'modified', 'deleted', 'rejected', 'errored', 'not perm
 const settings = fields({
   debugMode: flag.default(false),
   rebuildAllCommunities: flag.default(false),
-  processingPipeline: z.array(z.record(z.string(), z.custom<Json>())).default([]),
+  processingPipeline: z.array(z.record(z.string(), json)).default([]),
 });
 
 function settingsOf(job: CustomJob): z.output<typeof settings> & { definition: JsonObject } {

@@ -1,8 +1,7 @@
 import * as z from 'zod';
 import type { Backends } from '../../backends/ports.js';
-import type { Json } from '../../model/document.js';
 import { InvalidInput } from '../../model/errors.js';
-import { fields, flag, numeric, text } from '../../model/schema.js';
+import { fields, flag, json, numeric, text } from '../../model/schema.js';
 import { fold } from '../../model/words.js';
 import { startJob } from '../engine/runs.js';
 import { parseLoosely, parseSelection } from '../selection.js';
@@ -15,7 +14,7 @@ export const MAINTENANCE = {
 };
 
 export const maintenanceOptions = fields({
-  query: z.custom<Json>().optional(),
+  query: json.optional(),
   limit: numeric(z.number().int().min(0)).optional(),
   entity: text.optional(),
   verb: text.optional(),

@@ -1,6 +1,6 @@
 import type { AnyNode, Pattern } from 'acorn';
 import { parseRhino } from './rhino.js';
-import type { ScriptSource } from './scripts.js';
+import type { ScriptSource } from './source.js';
 
 /**
  * Global code whose value is a function that runs the scriptlet, so that it is compiled once however often it runs.

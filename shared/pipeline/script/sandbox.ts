@@ -6,12 +6,11 @@ import { nestsDeeperThan } from '../../model/objects.js';
 import { finishesWithin } from '../../model/watchdog.js';
 import type { Log } from '../outcome.js';
 import type { LookupTable } from '../outside.js';
+import { OUT_OF_MEMORY, OUT_OF_TIME } from './caps.js';
 import { guestFor } from './guest.js';
 import { NoRoom, newQuickJs, type QuickJs } from './quickjs.js';
 import { toProgram } from './rewrite.js';
-import { OUT_OF_TIME, type ScriptSource } from './scripts.js';
-
-const OUT_OF_MEMORY = `the script passed the memory limit of ${LIMITS.scriptMemoryBytes} bytes`;
+import type { ScriptSource } from './source.js';
 
 /** After a fatal cap the sandbox must not be used again. */
 export type CallResult = { value: Json } | { error: string } | { cap: string; isFatal: boolean };

@@ -4,22 +4,10 @@ import { LIMITS } from '../../model/limits.js';
 import type { Draft } from '../draft.js';
 import type { Job, Log } from '../outcome.js';
 import type { LookupTable } from '../outside.js';
+import { OUT_OF_TIME, SEARCH_OUT_OF_TIME } from './caps.js';
 import { DocumentView, type Variables } from './document-view.js';
 import type { Sandbox } from './sandbox.js';
-
-/**
- * `global` runs once, before any document. `body` needs a `return`. `expression` gives its last expression, unless it
- * returns first. `condition` is a body if it has a `return`, and otherwise an expression.
- */
-export type ScriptForm = 'global' | 'body' | 'expression' | 'condition';
-
-export interface ScriptSource {
-  path: string;
-  form: ScriptForm;
-  code: string;
-  /** It was fetched, so a fault in it is only logged. */
-  isImported?: boolean;
-}
+import type { ScriptSource } from './source.js';
 
 /** Gives null for null or undefined. Gives nothing, and logs why, if the script failed. */
 export type Script = (draft: Draft, variables?: Variables) => Json | undefined;
@@ -27,9 +15,6 @@ export type Script = (draft: Draft, variables?: Variables) => Json | undefined;
 /** The sandbox may be corrupt, so the document must start again in a new one. */
 export class SandboxLost extends Error {}
 
-export const OUT_OF_TIME = `the script passed the time limit of ${LIMITS.scriptMillis} ms`;
-
-const SEARCH_OUT_OF_TIME = `the search passed the time limit of ${LIMITS.searchMillis} ms`;
 const MOST_PRINTED = 100;
 
 /** All the scripts of a source, which share one global scope. */

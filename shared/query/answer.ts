@@ -1,0 +1,11 @@
+import type { Aggregated } from './aggregations.js';
+import type { RankedDocument, RankedEntity } from './results.js';
+import type { TimelineEntry } from './timeline.js';
+
+export interface QueryAnswer extends Aggregated {
+  message: string;
+  stats: { found: number; start: number; maxScore: number; avgScore: number };
+  data: RankedDocument[];
+  entities?: RankedEntity[];
+  eventsTimeline?: TimelineEntry[];
+}

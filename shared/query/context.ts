@@ -1,0 +1,11 @@
+import type { Caller } from '../access/caller.js';
+import type { Backends } from '../backends/ports.js';
+
+export type QueryBackends = Pick<Backends, 'index' | 'documents' | 'catalog' | 'blobs'>;
+
+export interface Asker {
+  /** Whose shares `input.name` may name. Without one, as on the command line, it may name any. */
+  caller?: Caller;
+  /** A project's, which replace the query's `input`. */
+  sourceKeys?: string[];
+}
