@@ -36,9 +36,10 @@ export async function query(text: string, options: QueryOptions): Promise<void> 
   const started = performance.now();
   try {
     const input = buildQuery(text, options);
-    if (!options.stack && !existsSync(options.data))
-      complain('warning', `there was no data folder at ${options.data}: harvest something, or name one with --data`);
+    const isNew = !options.stack && !existsSync(options.data);
     await withBackends(options, async (backends, communityId) => {
+      if (isNew)
+        complain('warning', `there was no data folder at ${options.data}: harvest something, or name one with --data`);
       const prepared = await prepareQuery(backends, [communityId], input, Date.now());
       if (options.export) return exportAll(backends, prepared.plan, options.export);
       const answer = await answerQuery(backends, prepared);

@@ -57,10 +57,10 @@ test("a laptop's export is imported, and answers as it did there", async () => {
   // Saved now, so that the other tests run while they wait for the scheduler's minute.
   await stack.cli.run('source', 'save', definition('archive', archive.url, { searchCycle_secs: 3600 }));
   const alert = { webhook: { url: `${hook.origin}/`, secret: 'tide' } };
-  const share = { queryInfo: { query: { qt: [{ ftext: 'dhow' }] }, frequency: 'Near_Real_Time', alert } };
-  const subscription = { type: 'infinite-query-queue', title: 'Dhows', description: 'D', share };
+  const share = { queryInfo: { query: { qt: [{ ftext: 'felucca' }] }, frequency: 'Near_Real_Time', alert } };
+  const subscription = { type: 'infinite-query-queue', title: 'Feluccas', description: 'D', share };
   queue = (await stack.api.admin.ok(`/social/share?communityIds=${SYSTEM_COMMUNITY}`, subscription))._id;
-  await stack.cli.run('harvest', laptop.write('dhows.csv', 'ship,berth\ndhow,north\n'));
+  await stack.cli.run('harvest', laptop.write('feluccas.csv', 'ship,berth\nfelucca,north\n'));
 });
 
 test('a script, a summary and a post processor run through the state machine', async () => {
@@ -302,7 +302,7 @@ test('a source that falls due is harvested with nobody asking', async () => {
 
 test("the scheduler fills a queue with a query's new matches, and calls its webhook", async () => {
   await eventually(() => expect(hook.requests).not.toEqual([]), 100);
-  expect(JSON.parse(hook.requests[0].body)).toMatchObject({ found: 1, queue: { title: 'Dhows' } });
+  expect(JSON.parse(hook.requests[0].body)).toMatchObject({ found: 1, queue: { title: 'Feluccas' } });
   expect(hook.requests[0].headers['x-windrow-signature']).toMatch(/^t=\d+,v1=\w{64}$/);
   await eventually(async () => expect(await found(`$cache:${queue}`)).toBe(1));
 });
