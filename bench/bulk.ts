@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import pMap from 'p-map';
 import { settingsTable } from '../shared/backends/catch-up.js';
@@ -9,17 +10,19 @@ import { pages } from '../shared/backends/ports.js';
 import { randomId } from '../shared/model/ids.js';
 import { inChunks } from '../shared/model/objects.js';
 import { harvestShipments } from './harvest.js';
-import { openSearchUrl } from './measure.js';
+import { openSearchUrl, percentile } from './measure.js';
 
 const [BULK_DOCUMENTS, BULKS_AT_ONCE] = [1000, 2];
+/** One server's speed wanders by more than the margin. */
+const ROUNDS = 3;
 
 /** Gives whether a harvest into OpenSearch has 0.7 times the rate of loading its finished documents. */
 export async function benchBulk(folder: string, rows = 100_000): Promise<boolean> {
   const url = openSearchUrl();
   const server = new Server(url);
 
-  async function harvest(name: string, count: number): Promise<{ seconds: number; bulks: string[] }> {
-    const data = join(folder, name);
+  async function harvest(count: number): Promise<{ seconds: number; bulks: string[] }> {
+    const data = join(folder, 'data');
     const { seconds } = harvestShipments(join(folder, 'shipments.csv'), data, count, { WINDROW_OPENSEARCH_URL: url });
     const backends = openEmbedded(data);
     const lines: string[] = [];
@@ -29,28 +32,37 @@ export async function benchBulk(folder: string, rows = 100_000): Promise<boolean
     }
     await server.request('DELETE', `/${await settingsTable(backends).get('name')}-v*`);
     await backends.close();
+    rmSync(data, { recursive: true });
     return { seconds, bulks: [...inChunks(lines, BULK_DOCUMENTS)].map((some) => some.join('')) };
   }
 
+  async function load(bulks: string[]): Promise<number> {
+    const alias = `bench-${randomId()}`;
+    const index = new OpenSearchIndex(server, alias);
+    await index.ensureExists();
+    const started = performance.now();
+    const replies = await pMap(
+      bulks,
+      (bulk) => server.request<{ errors: boolean }>('POST', `/${alias}/_bulk?filter_path=errors`, bulk),
+      { concurrency: BULKS_AT_ONCE },
+    );
+    await index.refresh();
+    const seconds = (performance.now() - started) / 1000;
+    await server.request('DELETE', `/${alias}-v*`);
+    if (replies.some(({ errors }) => errors)) throw new Error('OpenSearch refused some of the bare load');
+    console.log(`  A bare _bulk of them: ${seconds.toFixed(1)} s`);
+    return seconds;
+  }
+
   // Java needs warming up.
-  await harvest('warm', Math.ceil(rows / 4));
-  const { seconds, bulks } = await harvest('data', rows);
-  const alias = `bench-${randomId()}`;
-  const index = new OpenSearchIndex(server, alias);
-  await index.ensureExists();
-  const started = performance.now();
-  const replies = await pMap(
-    bulks,
-    (bulk) => server.request<{ errors: boolean }>('POST', `/${alias}/_bulk?filter_path=errors`, bulk),
-    { concurrency: BULKS_AT_ONCE },
-  );
-  await index.refresh();
-  const bare = (performance.now() - started) / 1000;
-  await server.request('DELETE', `/${alias}-v*`);
+  await harvest(Math.ceil(rows / 4));
+  const ratios: number[] = [];
+  while (ratios.length < ROUNDS) {
+    const { seconds, bulks } = await harvest(rows);
+    ratios.push((await load(bulks)) / seconds);
+  }
   await server.close();
-  if (replies.some(({ errors }) => errors)) throw new Error('OpenSearch refused some of the bare load');
-  console.log(
-    `Bare _bulk: ${bare.toFixed(1)} s; the harvest has ${(bare / seconds).toFixed(2)} times its rate (at least 0.7)`,
-  );
-  return bare / seconds >= 0.7;
+  const ratio = percentile(ratios, 0.5);
+  console.log(`In the median round, the harvest has ${ratio.toFixed(2)} times the bare rate (at least 0.7)`);
+  return ratio >= 0.7;
 }

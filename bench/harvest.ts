@@ -9,14 +9,15 @@ import { shipmentSource, writeShipments } from './shipments.js';
 
 const PEAK_MEMORY = new URL('peak-memory.js', import.meta.url).href;
 
-/** Gives whether time and memory grow within their targets. */
+/** Gives whether it keeps up with sqlite-utils, if that is there, and time and memory grow within their targets. */
 export function benchHarvest(folder: string, rows: number): boolean {
   const csv = join(folder, 'shipments.csv');
   const data = join(folder, 'data');
   const small = harvestShipments(csv, data, rows);
+  const typed = sqliteUtils(csv, join(folder, 'typed.db'));
   const rivals = [
     ['bare inserts of the finished documents', bareInserts(data, join(folder, 'bare.db'))],
-    ['sqlite-utils insert and enable-fts', sqliteUtils(csv, join(folder, 'typed.db'))],
+    ['sqlite-utils insert and enable-fts', typed],
     ['the same with --no-detect-types', sqliteUtils(csv, join(folder, 'untyped.db'), '--no-detect-types')],
   ] as const;
   for (const [name, seconds] of rivals) {
@@ -32,7 +33,7 @@ export function benchHarvest(folder: string, rows: number): boolean {
   console.log(
     `Ten times the rows: ${time.toFixed(1)} times the time (at most 13), ${memory.toFixed(2)} times the memory (at most 1.5)`,
   );
-  return time <= 13 && memory <= 1.5;
+  return small.seconds <= (typed ?? Infinity) && time <= 13 && memory <= 1.5;
 }
 
 /** The whole command, start-up included, into an empty data folder. */

@@ -13,32 +13,34 @@ interface BulkReply {
   items: { index: { _id: string; status: number; error?: { reason: string } } }[];
 }
 
+/** The lines that index one document, for each in a request. */
+type Bulk = Buffer[];
+
 /**
  * A deletion is written as an empty document. OpenSearch forgets a deleted document's version after a minute, and a
  * later retry could then revive it.
  */
-export async function indexEntries(server: Server, alias: string, entries: Entry[], again: boolean): Promise<void> {
-  let bulk: string[] = [];
-  let bytes = 0;
+export function toBulks(entries: Entry[], again: boolean): Bulk[] {
+  const bulks: Bulk[] = [];
+  let bytes = Infinity;
   for (const entry of entries) {
     const { id, revision } = entry;
     const document = indexedPart(entry);
     const action = JSON.stringify({
       index: { _id: id, version: revision, version_type: again ? 'external_gte' : 'external' },
     });
-    const item = `${action}\n${JSON.stringify(document ? toIndexed(document) : {})}\n`;
-    const size = Buffer.byteLength(item);
-    if (bytes + size > BULK_BYTES) {
-      await send(server, alias, bulk);
-      [bulk, bytes] = [[], 0];
+    const item = Buffer.from(`${action}\n${JSON.stringify(document ? toIndexed(document) : {})}\n`);
+    if (bytes + item.length > BULK_BYTES) {
+      bulks.push([]);
+      bytes = 0;
     }
-    bulk.push(item);
-    bytes += size;
+    bulks.at(-1)?.push(item);
+    bytes += item.length;
   }
-  await send(server, alias, bulk);
+  return bulks;
 }
 
-async function send(server: Server, alias: string, bulk: string[]): Promise<void> {
+export async function sendBulk(server: Server, alias: string, bulk: Bulk): Promise<void> {
   let pending = bulk;
   for (let attempt = 0; pending.length > 0; attempt++) {
     if (attempt === ATTEMPTS) throw new ServerError(`it is still throttling after ${ATTEMPTS} attempts`, THROTTLED);
@@ -48,11 +50,11 @@ async function send(server: Server, alias: string, bulk: string[]): Promise<void
 }
 
 /** A conflict is no failure: this revision, or a later one, is there already. */
-async function throttledOf(server: Server, alias: string, bulk: string[]): Promise<string[]> {
+async function throttledOf(server: Server, alias: string, bulk: Bulk): Promise<Bulk> {
   let reply: BulkReply;
   try {
     // Without `require_alias`, a write after the index was deleted would make one with a guessed mapping.
-    reply = await server.request('POST', `/${alias}/_bulk?require_alias=true`, bulk.join(''));
+    reply = await server.request('POST', `/${alias}/_bulk?require_alias=true`, Buffer.concat(bulk));
   } catch (error) {
     if (error instanceof ServerError && error.status === THROTTLED) return bulk;
     throw error;

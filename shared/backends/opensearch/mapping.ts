@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Document } from '../../model/document.js';
 import { SCALES } from '../../model/geo.js';
-import { words } from '../../model/words.js';
+import { rememberingLast, words } from '../../model/words.js';
 import { associationKey, DERIVED, entityKey, placeIn, placeKey } from '../keys.js';
 import {
   derivedTerms,
@@ -35,6 +35,9 @@ function namesUnder(prefix: string, fields: object): string[] {
 
 const each = <T>(names: readonly string[], value: (name: string) => T): Record<string, T> =>
   Object.fromEntries(names.map((name) => [name, value(name)]));
+
+/** A description is usually the text, and an actual name the name. */
+const spaced = rememberingLast((value) => (/^[a-z\d ]{0,255}$/.test(value) ? value : words(value).join(' ')));
 
 type Fields = Record<string, unknown>;
 
@@ -166,8 +169,4 @@ export function toIndexed(document: Document): object {
 
 function tagged(tag: string, terms: string[]): string {
   return terms.length > 0 ? tag + terms.join(` ${tag}`) : '';
-}
-
-function spaced(value: string): string {
-  return /^[a-z\d ]{0,255}$/.test(value) ? value : words(value).join(' ');
 }

@@ -7,7 +7,7 @@ import type { SearchPlan } from '../../query/plan.js';
 import { placeIn } from '../keys.js';
 import type { Entry, Page } from '../ports.js';
 import type { EntityCountRequest, EntityCounts, Hit, ScanRequest, SearchIndex, SearchResult } from '../search-index.js';
-import { indexEntries } from './bulk.js';
+import { sendBulk, toBulks } from './bulk.js';
 import { INDEX_DEFINITION, MAPPING_VERSION, type Mention, type StoredPart } from './mapping.js';
 import { inCommunities, toQuery } from './queries.js';
 import { bucketsIn, type CountsReply, countsRequest, type FacetReply, facetRequest, hitsRequest } from './requests.js';
@@ -71,8 +71,12 @@ export class OpenSearchIndex implements SearchIndex {
     });
   }
 
-  apply(entries: Entry[], { again = false } = {}): Promise<void> {
-    const write = (): Promise<void> => indexEntries(this.server, this.alias, entries, again);
+  async apply(entries: Entry[], { again = false } = {}): Promise<void> {
+    // Made before its turn, so that the server does not wait for it.
+    const bulks = toBulks(entries, again);
+    const write = async (): Promise<void> => {
+      for (const bulk of bulks) await sendBulk(this.server, this.alias, bulk);
+    };
     const written = (this.#lanes.shift() as Promise<unknown>).then(write, write);
     this.#lanes.push(written);
     return written;

@@ -22,10 +22,10 @@ export class Server {
     this.isServerless = signing?.service === 'aoss';
   }
 
-  /** A body that is text is sent as JSON Lines. */
+  /** A body of text or bytes is sent as JSON Lines. */
   async request<Reply>(method: string, target: string, body?: object | string): Promise<Reply> {
     const [path = '', querystring] = target.split('?');
-    const content = typeof body === 'string' ? { bulkBody: body } : { body };
+    const content = typeof body === 'string' || Buffer.isBuffer(body) ? { bulkBody: body } : { body };
     try {
       return (await this.#client.transport.request({ method, path, querystring, ...content })).body as Reply;
     } catch (error) {

@@ -3,7 +3,7 @@ import { DIMENSIONS, dimensionOfType, type Entity } from '../../model/document.j
 import { parseDecimal, SCALES } from '../../model/geo.js';
 import { LIMITS } from '../../model/limits.js';
 import { fields, flag, listOf, text } from '../../model/schema.js';
-import { entityIndex } from '../../model/words.js';
+import { entityIndex, rememberingLast } from '../../model/words.js';
 import type { Draft, Step } from '../draft.js';
 import type { Site } from '../site.js';
 import { compileField } from '../values/expression.js';
@@ -140,14 +140,5 @@ function compileExtras(spec: Spec, site: Site): (draft: Draft, entity: Entity) =
       draft.log(site.at('ontology_type').path, `is not one of ${SCALES.join(', ')}`);
     entity.geotag = geotag;
     entity.ontology_type = SCALES.some((known) => known === scale) ? scale : 'point';
-  };
-}
-
-/** A spec's type and dimension are nearly always constants. */
-function rememberingLast<T>(compute: (text: string) => T): (text: string) => T {
-  let last: { text: string; result: T } | undefined;
-  return (text) => {
-    if (last?.text !== text) last = { text, result: compute(text) };
-    return last.result;
   };
 }
