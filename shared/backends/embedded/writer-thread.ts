@@ -15,6 +15,9 @@ export type Writes = typeof writes;
 export type WriteRequest = { name: keyof Writes; args: unknown[] };
 export type WriteReply = { result: unknown } | { error: string };
 
+/** A commit takes on no further writes past this much text, all of which it holds in memory. */
+const GROUP_CHARS = 12_000_000;
+
 const connection = new Connection(workerData);
 connection.sqlite.pragma('cache_size = -32768');
 // Checkpoints sync the disk, and a page written many times between two of them is copied once.
@@ -26,7 +29,11 @@ let isFlushing = false;
 port.on('message', (first: WriteRequest | 'close') => {
   const requests: WriteRequest[] = [];
   let next: typeof first | undefined = first;
-  for (; typeof next === 'object'; next = receiveMessageOnPort(port)?.message) requests.push(next);
+  for (let chars = 0; typeof next === 'object'; ) {
+    requests.push(next);
+    for (const part of next.args.flat()) if (typeof part === 'string') chars += part.length;
+    next = chars < GROUP_CHARS ? receiveMessageOnPort(port)?.message : undefined;
+  }
   if (requests.length > 0) for (const reply of commit(requests)) port.postMessage(reply);
   if (next === 'close') {
     connection.sqlite.close();

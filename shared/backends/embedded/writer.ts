@@ -4,6 +4,9 @@ import { Worker } from 'node:worker_threads';
 import type { Connection } from './connection.js';
 import type { WriteReply, WriteRequest, Writes } from './writer-thread.js';
 
+/** Under 2 GiB, V8 lets a heap only double between collections, where otherwise it may grow fourfold. */
+const HEAP = { maxOldGenerationSizeMb: 2000 };
+
 type Arguments<Name extends keyof Writes> = Parameters<Writes[Name]> extends [Connection, ...infer Rest] ? Rest : never;
 
 /**
@@ -33,7 +36,7 @@ export class Writer {
     // Named in package.json, so that tests of the TypeScript source find the built thread too.
     const script = createRequire(import.meta.url).resolve('#sqlite-writer');
     let cause = new Error('the database writer stopped');
-    return new Worker(script, { workerData: this.path, execArgv: [] })
+    return new Worker(script, { workerData: this.path, execArgv: [], resourceLimits: HEAP })
       .on('message', (reply: WriteReply) => {
         const caller = this.#waiting.shift();
         if ('error' in reply) caller?.reject(new Error(`cannot write to ${this.path}: ${reply.error}`));

@@ -21,6 +21,7 @@ interface Flight {
   changes: Changes;
   /** False if another writer changed one of the documents first. */
   landed: Promise<boolean>;
+  isOver?: boolean;
 }
 
 /** Enriches and stores a file's records, preparing each batch while the ones before it are being written. */
@@ -78,7 +79,8 @@ export class Batches {
     }
     const records = this.#waiting.slice(0, this.#size);
     const overlaps = (): boolean => records.some(({ document }) => this.#writing.has(document._id));
-    while (this.#flights.length >= this.#mostInFlight || overlaps()) await this.#confirmOldest();
+    while (this.#flights[0]?.isOver || this.#flights.length >= this.#mostInFlight || overlaps())
+      await this.#confirmOldest();
     const flight = await this.#launch(records);
     const taken = flight.changes.records.length;
     this.#waiting.splice(0, taken);
@@ -91,10 +93,12 @@ export class Batches {
 
   async #launch(records: Extracted[], context = this.context): Promise<Flight> {
     const changes = await Changes.of(context, this.state, records);
-    const landed = this.#write(changes);
+    const flight: Flight = { changes, landed: this.#write(changes) };
     // It is awaited in its turn; until then, a rejection must not count as unhandled.
-    landed.catch(() => {});
-    return { changes, landed };
+    void Promise.allSettled([flight.landed]).then(() => {
+      flight.isOver = true;
+    });
+    return flight;
   }
 
   async #confirmOldest(): Promise<void> {
