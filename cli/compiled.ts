@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { Script } from 'node:vm';
 
-// Importing `fs` as a module would load its streams and promises too, which takes several milliseconds.
+// Importing `fs` as a module would load its streams and promises too, before anything needs them.
 const fs = process.getBuiltinModule('node:fs');
 
 /**

@@ -36,7 +36,7 @@ export function canonicalJson(value: Json): string {
 
 const NEEDS_ESCAPES = /[^ !#-[\]-\ud7ff\ue000-\uffff]/;
 
-/** As `JSON.stringify`, which takes several times as long over a short text. */
+/** As `JSON.stringify`, which is slower over a short text. */
 function quoted(text: string): string {
   return NEEDS_ESCAPES.test(text) ? JSON.stringify(text) : `"${text}"`;
 }

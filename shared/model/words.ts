@@ -24,7 +24,7 @@ export function entityIndex(name: string, type: string): string {
 
 /** A name may hold slashes, so the type is what follows the last. */
 export function splitIndex(index: string): { name: string; type: string } {
-  // `lastIndexOf` leaves compiled code, and takes three times as long.
+  // `lastIndexOf` leaves compiled code, which shows in a harvest's profile.
   let slash = index.length - 1;
   while (slash >= 0 && index[slash] !== '/') slash--;
   return { name: index.slice(0, Math.max(slash, 0)), type: index.slice(slash + 1) };
