@@ -61,12 +61,10 @@ export class WindrowFunction extends Construct {
     this.allow(['logs:CreateLogStream', 'logs:PutLogEvents'], [logGroup.logGroupArn]);
     this.#grant(name, needs);
 
-    const folder = join(Stage.of(this)?.outdir ?? '', 'bundles', name);
-    bundle(name, folder);
     this.lambda = new Lambda(this, 'Function', {
       ...size,
       description: `Windrow: ${name}`,
-      code: Code.fromAsset(folder),
+      code: this.#code(name),
       handler: 'index.handler',
       runtime: Runtime.NODEJS_24_X,
       architecture: Architecture.ARM_64,
@@ -79,6 +77,14 @@ export class WindrowFunction extends Construct {
       },
     });
     accept(this.lambda, { L1: 'Node 24 is the newest runtime that is known to be out of preview.' });
+  }
+
+  /** Bundling is most of a synthesis, and CDK asks for none where it deploys nothing, as in `bootstrap` or `destroy`. */
+  #code(name: FunctionName): Code {
+    if (!Stack.of(this).bundlingRequired) return Code.fromInline(`throw new Error('${name} was not bundled');`);
+    const folder = join(Stage.of(this)?.outdir ?? '', 'bundles', name);
+    bundle(name, folder);
+    return Code.fromAsset(folder);
   }
 
   consume(queue: QueueName, batchSize: number, maxConcurrency: number): void {

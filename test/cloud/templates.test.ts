@@ -9,7 +9,9 @@ import { parseDeploymentSettings } from '../../infra/settings.js';
 import { temporaryFolder } from '../support/folders.js';
 import { pythonPrograms } from './emulator/start.js';
 
-const appWith = (windrow) => createApp({ outdir: temporaryFolder(), context: { windrow } });
+// The rehearsal bundles the functions, and runs them.
+const appWith = (windrow) =>
+  createApp({ outdir: temporaryFolder(), context: { windrow, 'aws:cdk:bundling-stacks': [] } });
 
 function synthesize(settings) {
   const { stacks } = appWith(settings).synth();

@@ -8,9 +8,9 @@ import { installationAt, keyOf } from '../support/api.js';
 import { workspace } from '../support/cli.js';
 import { eventually } from '../support/eventually.js';
 
-const [CLIENTS, ROWS] = [50, 10_000];
+const CLIENTS = 50;
 /** In a short run the heaps are still finding their size. */
-const [SECONDS, MOST_GROWTH] = inject('isShort') ? [20, 1.6] : [120, 1.15];
+const [ROWS, SECONDS, MOST_GROWTH] = inject('isShort') ? [3000, 15, 1.6] : [10_000, 120, 1.15];
 
 test(`${CLIENTS} clients query for ${SECONDS} s during harvests, with no failure and no growth in memory`, async () => {
   const space = workspace({ WINDROW_ADMIN_KEY: keyOf('admin') });
@@ -22,11 +22,14 @@ test(`${CLIENTS} clients query for ${SECONDS} s during harvests, with no failure
   const { admin } = installationAt((path, init) => fetch(`${origin}/api${path}`, init));
 
   const stopAt = Date.now() + 1000 * SECONDS;
+  let hasHarvested = false;
+  // However slow the machine, the clients go on until a whole harvest has run beside them.
+  const isOver = () => hasHarvested && Date.now() >= stopAt;
   const random = new Random();
   const [statuses, memory] = [{}, []];
   const aggregation = { entsNumReturn: 20, eventsNumReturn: 20, timesInterval: '1m' };
   async function query() {
-    while (Date.now() < stopAt) {
+    while (!isOver()) {
       const { status } = await admin('/knowledge/query/*', {
         qt: [{ ftext: random.name(2000) }],
         output: { docs: { numReturn: 10 }, aggregation },
@@ -35,14 +38,15 @@ test(`${CLIENTS} clients query for ${SECONDS} s during harvests, with no failure
     }
   }
   async function keepHarvesting() {
-    for (; Date.now() < stopAt; await sleep(500)) {
-      if ((await admin.ok('/config/source/runs/shipments'))[0].finished)
-        await admin.ok('/config/source/harvest/shipments?force=true', {});
+    for (; !isOver(); await sleep(500)) {
+      const [{ run, finished }] = await admin.ok('/config/source/runs/shipments');
+      if (!finished) continue;
+      hasHarvested = run > 1;
+      await admin.ok('/config/source/harvest/shipments?force=true', {});
     }
   }
   async function watchMemory() {
-    for (; Date.now() < stopAt; await sleep(500))
-      memory.push(Number(execFileSync('ps', ['-o', 'rss=', '-p', child.pid])) / 1024);
+    for (; !isOver(); await sleep(500)) memory.push(Number(execFileSync('ps', ['-o', 'rss=', '-p', child.pid])) / 1024);
   }
   await Promise.all([keepHarvesting(), watchMemory(), ...Array.from({ length: CLIENTS }, query)]);
 
@@ -52,6 +56,6 @@ test(`${CLIENTS} clients query for ${SECONDS} s during harvests, with no failure
   const runs = await admin.ok('/config/source/runs/shipments');
   console.log({ statuses, harvests: runs[0].run - 1, peakMiB: { middle, last } });
   expect([Object.keys(statuses), output.stderr]).toEqual([['200'], '']);
-  expect(runs.some(({ updated }) => updated > 0)).toBe(true);
+  expect(runs.find(({ finished }) => finished)).toMatchObject({ updated: ROWS });
   expect(last / middle).toBeLessThan(MOST_GROWTH);
 });

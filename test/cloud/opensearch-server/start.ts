@@ -3,6 +3,9 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 
+/** The server lives for minutes and shares its cores, so the optimizing compiler would cost more than it saves. */
+const JAVA_OPTIONS = ['-Xms1g', '-Xmx1g', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
+
 /** Starts a real OpenSearch from its jars on Maven Central. */
 export async function startOpenSearch(folder) {
   const home = join(folder, 'opensearch');
@@ -13,7 +16,7 @@ export async function startOpenSearch(folder) {
     stdio: 'inherit',
   });
 
-  const java = spawn('java', ['-Xms1g', '-Xmx1g', '-cp', join(jars, '*'), join(here, 'Server.java'), home], {
+  const java = spawn('java', [...JAVA_OPTIONS, '-cp', join(jars, '*'), join(here, 'Server.java'), home], {
     stdio: ['pipe', 'pipe', 'inherit'],
   });
   const closed = once(java, 'close');
