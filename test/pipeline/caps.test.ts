@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { LIMITS } from '../../shared/model/limits.js';
 import { makeDocument } from '../support/backends.js';
 import { pipelineOf } from '../support/pipeline.js';
 
@@ -93,11 +94,14 @@ test('scripts reach nothing of the host', async () => {
 });
 
 test('a document that never gets through fails, naming the limit, and the next one goes on', async () => {
+  const { documentMillis } = LIMITS;
+  onTestFinished(() => void Object.assign(LIMITS, { documentMillis }));
+  Object.assign(LIMITS, { documentMillis: 2000 });
   const disambiguated_name = '$SCRIPT( for (var end = Date.now() + 200; Date.now() < end; ); return _value; )';
   const { pipeline } = await pipelineOf([{ entities: [{ iterateOver: 'n', disambiguated_name }] }]);
   const jobs = [Array(1000).fill('a'), ['b']].map((n) => ({ document: makeDocument({ metadata: { n } }) }));
   expect(await pipeline.run(jobs)).toMatchObject([
-    { kind: 'failed', reason: expect.stringContaining('limit of 30000 ms') },
+    { kind: 'failed', reason: expect.stringContaining('limit of 2000 ms') },
     { kind: 'kept', document: { entities: [{ index: 'b/keyword' }] } },
   ]);
 });
