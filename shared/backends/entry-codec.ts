@@ -14,19 +14,16 @@ const SAME = 0;
 // biome-ignore lint/suspicious/noExplicitAny: what a place holds is known only by the function that wrote it
 type Values = any[];
 
-export function encodeEntry({
-  id,
-  revision,
-  origin,
-  addedBy,
-  document: d,
-  deletedBy,
-  unindexed,
-  changedBy,
-}: Entry): string {
-  const outline = [FORMAT, unindexed, d?.communityId, d?.entities?.map(packEntity), d?.associations?.map(packLink)];
-  const rest = [id, revision, origin, addedBy, deletedBy, changedBy, d && packDocument(d, id)];
-  return `${JSON.stringify(trimmed(outline))}\n${JSON.stringify(rest)}`;
+export function encodeEntry(entry: Entry): string {
+  const { id, revision, origin, addedBy, deletedBy, changedBy, document } = entry;
+  const rest = [id, revision, origin, addedBy, deletedBy, changedBy, document && packDocument(document, id)];
+  return `${encodeOutline(entry)}\n${JSON.stringify(rest)}`;
+}
+
+export function encodeOutline({ unindexed, document: d }: Outline): string {
+  return JSON.stringify(
+    trimmed([FORMAT, unindexed, d?.communityId, d?.entities?.map(packEntity), d?.associations?.map(packLink)]),
+  );
 }
 
 export function decodeEntry(stored: string): Entry {
@@ -60,6 +57,11 @@ export function decodeOutline(stored: string): Outline {
 function trimmed(values: Values): Values {
   while (values[values.length - 1] === undefined) values.pop();
   return values;
+}
+
+/** Most have none of the rare values, and cutting a list short makes a new one. */
+function extended(values: Values, rare: Values): Values {
+  return trimmed(rare.some(isThere) ? [...values, ...rare] : values);
 }
 
 const unless = (text: string | undefined, usual: string | undefined): unknown =>
@@ -98,10 +100,11 @@ function unpackDocument(values: Values, id: string, outline: Required<Outline>['
 
 // biome-ignore format: lists
 function packEntity(e: Entity): Values {
-  return trimmed([
+  const values = [
     e.index, unless(e.disambiguated_name, nameIn(e.index)), unless(e.actual_name, e.disambiguated_name), e.type, e.dimension,
-    e.frequency, e.relevance, e.sentiment, e.geotag, e.ontology_type, e.linkdata,
-  ]);
+    e.frequency, e.relevance,
+  ];
+  return extended(values, [e.sentiment, e.geotag, e.ontology_type, e.linkdata]);
 }
 
 function unpackEntity(values: Values): Entity {
@@ -125,10 +128,11 @@ function unpackEntity(values: Values): Entity {
 
 // biome-ignore format: lists
 function packLink(a: Association): Values {
-  return trimmed([
+  const values = [
     a.assoc_type, unless(a.entity1, nameIn(a.entity1_index)), a.entity1_index, unless(a.verb, a.verb_category), a.verb_category,
-    unless(a.entity2, nameIn(a.entity2_index)), a.entity2_index, a.geo_index, a.geotag, a.time_start, a.time_end, a.sentiment,
-  ]);
+    unless(a.entity2, nameIn(a.entity2_index)), a.entity2_index,
+  ];
+  return extended(values, [a.geo_index, a.geotag, a.time_start, a.time_end, a.sentiment]);
 }
 
 function unpackLink(values: Values): Association {

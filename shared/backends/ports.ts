@@ -77,12 +77,16 @@ export interface Outline {
   unindexed?: Unindexed;
 }
 
+/** A write that is ready to go, once. It holds none of the objects that it was made of, so they need not outlive its wait. */
+export type Prepared<Result> = () => Promise<Result>;
+
 /** The record of truth. */
 export interface DocumentStore {
   /** Ids that were never written are left out. */
   get(ids: string[]): Promise<Map<string, Entry>>;
   /** Writes each entry only if it is the next revision, and gives the ids of the others. Ids must be distinct. */
   put(entries: Entry[]): Promise<string[]>;
+  preparePut?(entries: Entry[]): Prepared<string[]>;
   /** Every entry, or those of one shard, in no stated order. */
   scan(after?: string, shard?: Shard): Promise<Page<Entry>>;
   /** As `scan`. */

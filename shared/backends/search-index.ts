@@ -1,7 +1,7 @@
 import type { Entity, JsonObject } from '../model/document.js';
 import type { Traits } from '../query/emphasis.js';
 import type { Condition, SearchPlan } from '../query/plan.js';
-import type { Entry, Page } from './ports.js';
+import type { Entry, Page, Prepared } from './ports.js';
 
 /** What can be searched and counted. It can be rebuilt from the document store. */
 export interface SearchIndex {
@@ -9,6 +9,7 @@ export interface SearchIndex {
   readonly groupsCommits?: boolean;
   /** Indexes each entry, or removes it if it has no document, unless this revision or a later one was applied. */
   apply(entries: Entry[], options?: ApplyOptions): Promise<void>;
+  prepareApply?(entries: Entry[]): Prepared<void>;
   /** The revision last applied, for those of up to 1,000 ids that have one. */
   revisionsOf(ids: string[]): Promise<Map<string, number>>;
   /** Returns once searches see everything that was applied. */

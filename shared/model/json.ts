@@ -24,14 +24,31 @@ export function parseJsonBytes(bytes: Uint8Array, what: string): Json {
 
 /** With keys in order, so that a record keeps its URL when columns move. Stored URLs rely on this never changing. */
 export function canonicalJson(value: Json): string {
+  return canonicalAt(0, value);
+}
+
+function canonicalAt(depth: number, value: Json): string {
   if (typeof value === 'string') return quoted(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
-  if (Array.isArray(value)) return `[${value.map(canonicalJson).join()}]`;
-  let members = '';
-  for (const key of Object.keys(value).sort()) {
-    members += `${members && ','}${quoted(key)}:${canonicalJson(value[key] ?? null)}`;
-  }
-  return `{${members}}`;
+  if (Array.isArray(value)) return `[${value.map((item) => canonicalAt(depth + 1, item)).join()}]`;
+  let json = '{';
+  for (const { key, label } of membersAt(depth, Object.keys(value)))
+    json += label + canonicalAt(depth + 1, value[key] ?? null);
+  return `${json}}`;
+}
+
+/** `label` is all that stands between its value and the one before. */
+type Member = { key: string; label: string };
+
+/** By depth. Most records have the keys of the one before. */
+const lastObjects: { keys: string[]; members: Member[] }[] = [];
+
+function membersAt(depth: number, keys: string[]): Member[] {
+  const last = lastObjects[depth];
+  if (last?.keys.length === keys.length && last.keys.every((key, at) => key === keys[at])) return last.members;
+  const members = keys.toSorted().map((key, at) => ({ key, label: [at > 0 ? ',' : '', quoted(key), ':'].join('') }));
+  lastObjects[depth] = { keys, members };
+  return members;
 }
 
 const NEEDS_ESCAPES = /[^ !#-[\]-\ud7ff\ue000-\uffff]/;

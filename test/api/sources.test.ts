@@ -129,7 +129,7 @@ async function halfHarvested() {
 
 test('a run under way shows its progress', async () => {
   const [run] = await (await halfHarvested()).owner.ok(`${S}/runs/s`);
-  expect(run).toMatchObject({ run: 1, added: 1000, waiting: 1, reading: [{ bytes: 23_897 }] });
+  expect(run).toMatchObject({ run: 1, added: 250, waiting: 1, reading: [{ bytes: 23_897 }] });
   expect(run.finished).toBeUndefined();
 });
 
@@ -147,7 +147,7 @@ test('deleting documents cancels the harvest, and the next one reads everything 
 
 test('deleting a source in mid-harvest leaves nothing, and frees its key', async () => {
   const { owner, team, save, work, found, backends } = await halfHarvested();
-  expect((await owner(`${S}/delete/s/${team}`)).response.message).toMatch(/ 1000$/);
+  expect((await owner(`${S}/delete/s/${team}`)).response.message).toMatch(/ 250$/);
   expect([(await owner(`${S}/get/s`)).status, (await save(owner, uploadSource('s'))).status]).toEqual([404, 409]);
   await work();
   expect([await found(), await storedDocuments(backends), (await backends.blobs.list('')).items]).toEqual([0, [], []]);

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { spaced } from '../../shared/backends/embedded/index/write.js';
+import { spaced } from '../../shared/backends/embedded/index/spacing.js';
 import { openEmbedded } from '../../shared/backends/embedded/open.js';
 import { FORMAT_VERSION, MIGRATIONS } from '../../shared/backends/embedded/tables.js';
 import { words } from '../../shared/model/words.js';

@@ -11,12 +11,18 @@ const WRITES = { catalog: ['put', 'delete'], documents: ['put'], index: ['apply'
 function intercepted(backends, before) {
   const wrap = (port) =>
     new Proxy(backends[port], {
-      get:
-        (target, method) =>
-        async (...args) => {
-          if (WRITES[port].includes(method)) await before(port);
-          return target[method](...args);
-        },
+      get(target, name) {
+        const guarded =
+          (write) =>
+          async (...args) => {
+            await before(port);
+            return write(...args);
+          };
+        if (typeof target[name] !== 'function') return target[name];
+        const method = target[name].bind(target);
+        if (name.startsWith('prepare')) return (...args) => guarded(method(...args));
+        return WRITES[port].includes(name) ? guarded(method) : method;
+      },
     });
   return { ...backends, ...Object.fromEntries(Object.keys(WRITES).map((port) => [port, wrap(port)])) };
 }

@@ -3,10 +3,16 @@ import Sqlite from 'better-sqlite3';
 
 const BUSY_TIMEOUT_MILLIS = 60_000;
 
+/** Changes that are gathered through a transaction, and written at its end. */
+export interface Backlog {
+  write(): void;
+}
+
 /** One thread's connection to the data folder's database, with its statements prepared once. */
 export class Connection {
   readonly sqlite: Sqlite.Database;
   readonly #statements = new Map<string, Sqlite.Statement>();
+  readonly #backlogs = new Map<unknown, Backlog>();
 
   constructor(path: string) {
     // The library's own search for this is slow, and fails from inside a bundle.
@@ -32,6 +38,21 @@ export class Connection {
   }
 
   transaction<T>(write: () => T): T {
-    return this.sqlite.transaction(write).immediate();
+    const writeAll = (): T => {
+      const result = write();
+      for (const backlog of this.#backlogs.values()) backlog.write();
+      return result;
+    };
+    try {
+      return this.sqlite.transaction(writeAll).immediate();
+    } finally {
+      this.#backlogs.clear();
+    }
+  }
+
+  /** The present transaction's one backlog of this kind. */
+  backlog<Kind extends Backlog>(kind: new (connection: Connection) => Kind): Kind {
+    if (!this.#backlogs.has(kind)) this.#backlogs.set(kind, new kind(this));
+    return this.#backlogs.get(kind) as Kind;
   }
 }

@@ -1,5 +1,5 @@
-import { decodeEntry, decodeOutline, encodeEntry } from '../entry-codec.js';
-import type { DocumentStore, Entry, Outline, Page, Shard } from '../ports.js';
+import { decodeEntry, decodeOutline, encodeEntry, encodeOutline } from '../entry-codec.js';
+import type { DocumentStore, Entry, Outline, Page, Prepared, Shard } from '../ports.js';
 import type { Connection } from './connection.js';
 import { rowNumberOf } from './ids.js';
 import type { Writer } from './writer.js';
@@ -21,9 +21,14 @@ export class SqliteDocumentStore implements DocumentStore {
   }
 
   put(entries: Entry[]): Promise<string[]> {
+    return this.preparePut(entries)();
+  }
+
+  preparePut(entries: Entry[]): Prepared<string[]> {
     const texts = entries.map(encodeEntry);
-    for (const [at, entry] of entries.entries()) encoded.set(entry, texts[at] as string);
-    return this.writer.write(
+    lastPut = { entries, texts };
+    queueMicrotask(forgetLastPut);
+    return this.writer.prepare(
       'putEntries',
       entries.map(({ id }) => id),
       entries.map(({ revision }) => revision),
@@ -61,11 +66,18 @@ export class SqliteDocumentStore implements DocumentStore {
   }
 }
 
-/** An entry goes to the store and then to the index, and is encoded once for both. */
-const encoded = new WeakMap<Entry, string>();
+/** Entries that are prepared for the store and for the index in one go are encoded once for both. */
+let lastPut: { entries: Entry[]; texts: string[] } | undefined;
 
-export function storedFormOf(entry: Entry): string {
-  return encoded.get(entry) ?? encodeEntry(entry);
+function forgetLastPut(): void {
+  lastPut = undefined;
+}
+
+export function storedOutlines(entries: Entry[]): string[] {
+  return entries.map((entry, at) => {
+    const text = lastPut?.entries[at] === entry && lastPut.texts[at];
+    return text ? text.slice(0, text.indexOf('\n')) : encodeOutline(entry);
+  });
 }
 
 /** Flat lists cross between threads much faster than lists of lists. */

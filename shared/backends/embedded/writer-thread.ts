@@ -7,21 +7,22 @@ import { putEntries } from './document-store.js';
 import { forgetIds } from './ids.js';
 import { forgetNames } from './index/names.js';
 import { applyRows } from './index/write.js';
+import { withUnpacked } from './packing.js';
 import { addUnits, claimUnit, finishUnit, holdUnit } from './work-queue.js';
 
 const writes = { putItem, deleteItem, putEntries, applyRows, addUnits, claimUnit, holdUnit, finishUnit };
 
 export type Writes = typeof writes;
-export type WriteRequest = { name: keyof Writes; args: unknown[] };
+export type WriteRequest = { name: keyof Writes; bytes: Uint8Array };
 export type WriteReply = { result: unknown } | { error: string };
 
-/** A commit takes on no further writes past this much text, all of which it holds in memory. */
-const GROUP_CHARS = 12_000_000;
+/** A commit takes on no further writes past this many bytes, all of which it holds in memory. */
+const GROUP_BYTES = 20_000_000;
 
 const connection = new Connection(workerData);
 connection.sqlite.pragma('cache_size = -32768');
 // Checkpoints sync the disk, and a page written many times between two of them is copied once.
-connection.sqlite.pragma('wal_autocheckpoint = 8192');
+connection.sqlite.pragma('wal_autocheckpoint = 24576');
 
 const port = parentPort as MessagePort;
 let isFlushing = false;
@@ -29,10 +30,10 @@ let isFlushing = false;
 port.on('message', (first: WriteRequest | 'close') => {
   const requests: WriteRequest[] = [];
   let next: typeof first | undefined = first;
-  for (let chars = 0; typeof next === 'object'; ) {
+  for (let bytes = 0; typeof next === 'object'; ) {
     requests.push(next);
-    for (const part of next.args.flat()) if (typeof part === 'string') chars += part.length;
-    next = chars < GROUP_CHARS ? receiveMessageOnPort(port)?.message : undefined;
+    bytes += next.bytes.length;
+    next = bytes < GROUP_BYTES ? receiveMessageOnPort(port)?.message : undefined;
   }
   if (requests.length > 0) for (const reply of commit(requests)) port.postMessage(reply);
   if (next === 'close') {
@@ -44,7 +45,7 @@ port.on('message', (first: WriteRequest | 'close') => {
 /** All that are waiting share a commit, so the further this thread falls behind, the less each costs. */
 function commit(requests: WriteRequest[]): WriteReply[] {
   try {
-    return connection.transaction(() => perform(requests));
+    return connection.transaction(() => requests.map(perform));
   } catch (error) {
     forgetIds();
     forgetNames();
@@ -53,18 +54,9 @@ function commit(requests: WriteRequest[]): WriteReply[] {
   }
 }
 
-/** The index's rows go last and as one batch, which makes one segment of words and writes each count once. */
-function perform(requests: WriteRequest[]): WriteReply[] {
-  const rows = new Map<boolean, string[]>();
-  const replies = requests.map(({ name, args }) => {
-    const write = writes[name] as (connection: Connection, ...args: unknown[]) => unknown;
-    if (name !== 'applyRows') return { result: write(connection, ...args) };
-    const [stored, again] = args as [string[], boolean];
-    rows.set(again, rows.get(again)?.concat(stored) ?? stored);
-    return { result: undefined };
-  });
-  for (const [again, stored] of rows) applyRows(connection, stored, again);
-  return replies;
+function perform({ name, bytes }: WriteRequest): WriteReply {
+  const write = writes[name] as (connection: Connection, ...args: unknown[]) => unknown;
+  return { result: withUnpacked(bytes, (args) => write(connection, ...args)) };
 }
 
 /** Starts the disk on the log, so that the next checkpoint has less to wait for. That one meets any fault itself. */

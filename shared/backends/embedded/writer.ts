@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
+import type { Prepared } from '../ports.js';
 import type { Connection } from './connection.js';
+import { pack } from './packing.js';
 import type { WriteReply, WriteRequest, Writes } from './writer-thread.js';
 
 /** Under 2 GiB, V8 lets a heap only double between collections, where otherwise it may grow fourfold. */
@@ -21,9 +23,17 @@ export class Writer {
 
   /** Runs one of the functions in writer-thread.ts, wholly or not at all. */
   write<Name extends keyof Writes>(name: Name, ...args: Arguments<Name>): Promise<ReturnType<Writes[Name]>> {
-    this.#thread ??= this.#start();
-    this.#thread.postMessage({ name, args } satisfies WriteRequest);
-    return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
+    return this.prepare(name, ...args)();
+  }
+
+  /** The arguments wait as bytes, outside both threads' heaps. */
+  prepare<Name extends keyof Writes>(name: Name, ...args: Arguments<Name>): Prepared<ReturnType<Writes[Name]>> {
+    const bytes = pack(args);
+    return () => {
+      this.#thread ??= this.#start();
+      this.#thread.postMessage({ name, bytes } satisfies WriteRequest, [bytes.buffer]);
+      return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
+    };
   }
 
   async close(): Promise<void> {

@@ -2,8 +2,8 @@ import { MalformedFile, UnreadableFile } from '../../model/errors.js';
 import type { Reading } from '../extractor.js';
 import { addTally, emptyTally, note } from '../tally.js';
 import { Batches } from './batches.js';
-import type { Changes } from './changes.js';
 import type { HarvestContext } from './context.js';
+import type { Flight } from './flight.js';
 import type { HeldTask } from './held-task.js';
 import type { FileState, FileTask, PassEnd } from './ledger.js';
 import { currentRun, recordFailure } from './runs.js';
@@ -41,7 +41,7 @@ async function read(context: HarvestContext, held: HeldTask<FileTask>, state: Fi
   let bytesRead = 0;
   let weight = 0;
 
-  async function confirm({ tally, failures, records }: Changes): Promise<void> {
+  async function confirm({ tally, failures, records }: Flight): Promise<void> {
     for (const failure of failures) await recordFailure(ledger, await currentRun(ledger), failure);
     addTally(task.tally, tally);
     task.position = records.at(-1)?.number ?? task.position;

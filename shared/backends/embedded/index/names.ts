@@ -2,7 +2,6 @@ import type { Entity } from '../../../model/document.js';
 import { splitIndex } from '../../../model/words.js';
 import { entityKey } from '../../keys.js';
 import type { Connection } from '../connection.js';
-import { entityWord } from './rows.js';
 
 const REMEMBERED = 100_000;
 
@@ -10,8 +9,7 @@ interface NumberedEntity {
   entity: Entity;
   index: number;
   key: number;
-  /** With a space before it. */
-  word: string;
+  type: number;
 }
 
 export function numberOf(connection: Connection, name: string): number | undefined {
@@ -36,9 +34,9 @@ export function numbersOfEntity(connection: Connection, entity: Entity): Numbere
   const known = recentEntities.get(entity.index);
   if (known && isDescribedAlike(known.entity, entity)) return known;
   const index = known?.index ?? storedNumber(connection, entity.index);
-  const word = ` ${entityWord(assignNumber(connection, splitIndex(entity.index).type), index)}`;
+  const type = assignNumber(connection, splitIndex(entity.index).type);
   const key = (known ? assignNumber : storedNumber)(connection, entityKey(entity));
-  const numbered = { entity, index, key, word };
+  const numbered = { entity, index, key, type };
   if (recentEntities.size >= REMEMBERED) forgetNames();
   recentEntities.set(entity.index, numbered);
   return numbered;
@@ -54,10 +52,8 @@ function isDescribedAlike(a: Entity, b: Entity): boolean {
 }
 
 function storedNumber(connection: Connection, name: string): number {
-  return (
-    numberOf(connection, name) ??
-    Number(connection.statement('INSERT INTO names (name) VALUES (?)').run(name).lastInsertRowid)
-  );
+  const { changes, lastInsertRowid } = connection.statement('INSERT OR IGNORE INTO names (name) VALUES (?)').run(name);
+  return changes > 0 ? Number(lastInsertRowid) : (numberOf(connection, name) as number);
 }
 
 /** Needed after a rollback, which takes back the numbers that it assigned. */

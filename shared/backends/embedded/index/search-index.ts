@@ -1,11 +1,18 @@
 import { InvalidInput } from '../../../model/errors.js';
 import { type Condition, hasEntity, type SearchPlan } from '../../../query/plan.js';
 import { needsOpenSearch } from '../../matches.js';
-import type { Entry, Page } from '../../ports.js';
-import type { EntityCountRequest, EntityCounts, ScanRequest, SearchIndex, SearchResult } from '../../search-index.js';
+import type { Entry, Page, Prepared } from '../../ports.js';
+import type {
+  ApplyOptions,
+  EntityCountRequest,
+  EntityCounts,
+  ScanRequest,
+  SearchIndex,
+  SearchResult,
+} from '../../search-index.js';
 import type { Connection } from '../connection.js';
-import { storedFormOf } from '../document-store.js';
 import type { Writer } from '../writer.js';
+import { digestOf } from './digest.js';
 import { Facets } from './facets.js';
 import { hitsOf } from './hits.js';
 import { Matcher } from './matcher.js';
@@ -32,8 +39,12 @@ export class SqliteIndex implements SearchIndex {
     private readonly writer: Writer,
   ) {}
 
-  apply(entries: Entry[], { again = false } = {}): Promise<void> {
-    return this.writer.write('applyRows', entries.map(storedFormOf), again);
+  apply(entries: Entry[], options?: ApplyOptions): Promise<void> {
+    return this.prepareApply(entries, options)();
+  }
+
+  prepareApply(entries: Entry[], { again = false }: ApplyOptions = {}): Prepared<void> {
+    return this.writer.prepare('applyRows', digestOf(entries), again);
   }
 
   async revisionsOf(ids: string[]): Promise<Map<string, number>> {

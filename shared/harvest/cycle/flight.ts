@@ -1,0 +1,62 @@
+import type { Prepared } from '../../backends/ports.js';
+import { inChunks } from '../../model/objects.js';
+import type { Extracted } from '../extractor.js';
+import type { Failure, Tally } from '../tally.js';
+import type { Changes } from './changes.js';
+import type { HarvestContext } from './context.js';
+import { Superseded } from './held-task.js';
+import { type FileState, fileKey, numberKey } from './ledger.js';
+
+/** So that a manifest fits in the catalog, however many children its batch has. */
+const MANIFEST_IDS = 5000;
+
+/** A batch's changes on their way to the store and the index. It lets go of the documents as soon as it can. */
+export class Flight {
+  readonly records: Extracted[];
+  readonly tally: Tally;
+  readonly failures: Failure[];
+  /** Of the documents that it stores. */
+  readonly ids: string[];
+  /** False if another writer changed one of the documents first. */
+  readonly landed: Promise<boolean>;
+  isOver = false;
+
+  constructor(
+    private readonly context: HarvestContext,
+    private readonly state: FileState,
+    { records, tally, failures, writes, current }: Changes,
+  ) {
+    this.records = records;
+    this.tally = tally;
+    this.failures = failures;
+    this.ids = [...writes.keys()];
+    const { documents, index } = context.backends;
+    const [forStore, forIndex] = [[...writes.values()], [...current.values()]];
+    // A polled source is never swept, so the manifest of a document's first write stays.
+    const listed = forStore.filter(({ addedBy }) => context.extractor.mode !== 'polled' || addedBy?.[0] === state.pass);
+    this.landed = this.#write(
+      listed.map(({ id }) => id),
+      writes.size > 0 && (documents.preparePut?.(forStore) ?? documents.put.bind(documents, forStore)),
+      current.size > 0 && (index.prepareApply?.(forIndex) ?? index.apply.bind(index, forIndex)),
+    );
+    // It is awaited in its turn; until then, a rejection must not count as unhandled.
+    void Promise.allSettled([this.landed]).then(() => {
+      this.isOver = true;
+    });
+  }
+
+  async #write(listed: string[], store: Prepared<string[]> | false, index: Prepared<void> | false): Promise<boolean> {
+    const { ledger } = this.context;
+    const { file, pass } = this.state;
+    if (store) {
+      // In this order, a newer pass either stops this one here or finds the manifest when it sweeps.
+      const key = numberKey(pass, this.records[0]?.number ?? 0, this.records.length, this.ids.length);
+      for (const ids of inChunks(listed, MANIFEST_IDS))
+        await ledger.manifests(file.url).put(`${key}.${ids[0]}`, { pass, ids });
+      if ((await ledger.files.get(fileKey(file.url)))?.pass !== pass) throw new Superseded();
+      if ((await store()).length > 0) return false;
+    }
+    if (index) await index();
+    return true;
+  }
+}
