@@ -4,27 +4,33 @@ import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { decodeEntry } from '../shared/backends/entry-codec.js';
 import type { Document } from '../shared/model/document.js';
-import { PLAIN_ENVIRONMENT, secondsOf, WINDROW } from './measure.js';
+import { PLAIN_ENVIRONMENT, percentile, secondsOf, WINDROW } from './measure.js';
 import { shipmentSource, writeShipments } from './shipments.js';
 
+const ROUNDS = 5;
 const PEAK_MEMORY = new URL('peak-memory.js', import.meta.url).href;
 
 /** Gives whether it keeps up with sqlite-utils, if that is there, and time and memory grow within their targets. */
 export function benchHarvest(folder: string, rows: number): boolean {
   const csv = join(folder, 'shipments.csv');
   const data = join(folder, 'data');
-  const small = harvestShipments(csv, data, rows);
-  const typed = sqliteUtils(csv, join(folder, 'typed.db'));
-  const rivals = [
-    ['bare inserts of the finished documents', bareInserts(data, join(folder, 'bare.db'))],
-    ['sqlite-utils insert and enable-fts', typed],
-    ['the same with --no-detect-types', sqliteUtils(csv, join(folder, 'untyped.db'), '--no-detect-types')],
-  ] as const;
-  for (const [name, seconds] of rivals) {
-    const ratio =
-      seconds && `${Math.round(rows / seconds)} rows/s; harvest has ${(seconds / small.seconds).toFixed(2)} times that`;
-    console.log(`  ${name}: ${ratio ?? 'not on the PATH'}`);
-  }
+  // A shared machine's speed drifts, so the two take turns.
+  const rounds = Array.from({ length: ROUNDS }, () => {
+    rmSync(data, { recursive: true, force: true });
+    const harvest = harvestShipments(csv, data, rows);
+    return { ...harvest, ratio: compare('sqlite-utils', sqliteUtils(csv, join(folder, 'rival.db')), harvest.seconds) };
+  });
+  const medianOf = (part: keyof (typeof rounds)[0]): number =>
+    percentile(
+      rounds.map((round) => round[part]),
+      0.5,
+    );
+  const small = { seconds: medianOf('seconds'), megabytes: medianOf('megabytes'), ratio: medianOf('ratio') };
+  console.log(
+    `The median harvest takes ${small.seconds.toFixed(1)} s; the median ratio is ${small.ratio.toFixed(2)} (at least 1)`,
+  );
+  compare('with --no-detect-types', sqliteUtils(csv, join(folder, 'rival.db'), '--no-detect-types'), small.seconds);
+  compare('bare inserts of the finished documents', bareInserts(data, join(folder, 'bare.db')), small.seconds);
 
   rmSync(data, { recursive: true });
   const large = harvestShipments(csv, data, 10 * rows);
@@ -33,7 +39,15 @@ export function benchHarvest(folder: string, rows: number): boolean {
   console.log(
     `Ten times the rows: ${time.toFixed(1)} times the time (at most 13), ${memory.toFixed(2)} times the memory (at most 1.5)`,
   );
-  return small.seconds <= (typed ?? Infinity) && time <= 13 && memory <= 1.5;
+  return !(small.ratio < 1) && time <= 13 && memory <= 1.5;
+}
+
+/** Prints and gives the harvest's rate over a rival's, which is not a number if the rival is not there. */
+function compare(rival: string, rivalSeconds: number | undefined, seconds: number): number {
+  const ratio = (rivalSeconds ?? Number.NaN) / seconds;
+  const found = rivalSeconds && `${rivalSeconds.toFixed(1)} s; the harvest has ${ratio.toFixed(2)} times its rate`;
+  console.log(`  ${rival}: ${found ?? 'not on the PATH'}`);
+  return ratio;
 }
 
 /** The whole command, start-up included, into an empty data folder. */
@@ -96,6 +110,7 @@ function bareInserts(data: string, path: string): number {
 
 function sqliteUtils(csv: string, path: string, ...options: string[]): number | undefined {
   if (spawnSync('sqlite-utils', ['--version']).status !== 0) return undefined;
+  rmSync(path, { force: true });
   const textColumns = ['shipper', 'agent', 'origin', 'destination', 'goods', 'note'];
   return secondsOf(() => {
     execFileSync('sqlite-utils', ['insert', path, 'shipments', csv, '--csv', '--silent', ...options]);

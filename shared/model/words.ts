@@ -48,12 +48,3 @@ export function words(text: string): string[] {
   anyWord ??= new RegExp(WORD, 'gu');
   return folded.replace(STROKED, (letter) => PLAIN[letter] ?? letter).match(anyWord) ?? [];
 }
-
-/** For a function that is often given the same text twice running. */
-export function rememberingLast<T>(compute: (text: string) => T): (text: string) => T {
-  let last: { text: string; result: T } | undefined;
-  return (text) => {
-    if (last?.text !== text) last = { text, result: compute(text) };
-    return last.result;
-  };
-}

@@ -8,6 +8,7 @@ import { spaced } from '../../shared/backends/embedded/index/spacing.js';
 import { openEmbedded } from '../../shared/backends/embedded/open.js';
 import { FORMAT_VERSION, MIGRATIONS } from '../../shared/backends/embedded/tables.js';
 import { words } from '../../shared/model/words.js';
+import { counting } from '../../shared/query/plan.js';
 import { entryOf, makeDocument, makeEntity, temporaryBackends } from '../support/backends.js';
 import { temporaryFolder } from '../support/folders.js';
 import { blobsContract } from './contracts/blobs.js';
@@ -131,6 +132,46 @@ test('a write that fails takes nothing from those that were to share its commit'
   const indexes = ['first/ship', 'bad/ship', 'last/ship', 'oslo/city'];
   const counts = await index.countEntities({ communityIds: [first.document.communityId], indexes });
   expect(indexes.map((name) => counts.get(name)?.doccount)).toEqual([1, undefined, 1, 2]);
+});
+
+test('however additions, replacements and deletions share commits, words and counts are those of the last', async () => {
+  const change = fc.tuple(fc.nat(5), fc.constantFrom('ash', 'elm', undefined));
+  const property = fc.asyncProperty(fc.array(fc.array(fc.array(change))), async (rounds) => {
+    const backends = await temporaryBackends();
+    const titles = new Map();
+    let revision = 0;
+    function entry([number, title]) {
+      titles.set(number, title);
+      const made = entryOf(
+        makeDocument({ url: `u${number}`, title, entities: [makeEntity(`${title}`, 'Tree')] }),
+        ++revision,
+      );
+      return title ? made : { ...made, document: undefined };
+    }
+    for (const batches of rounds) await Promise.all(batches.map((batch) => backends.index.apply(batch.map(entry))));
+    for (const title of ['ash', 'elm']) {
+      const [communityIds, index] = [[makeDocument().communityId], `${title}/tree`];
+      const { found } = await backends.index.search(counting(communityIds, { kind: 'phrase', words: [title] }));
+      const counts = await backends.index.countEntities({ communityIds, indexes: [index] });
+      const expected = [...titles.values()].filter((last) => last === title).length;
+      expect([found, counts.get(index)?.doccount ?? 0]).toEqual([expected, expected]);
+    }
+  });
+  await fc.assert(property, { seed: 1, numRuns: 12 });
+});
+
+test('a prepared write does nothing until it is sent, and then what it was given', async () => {
+  const { documents, index } = await temporaryBackends();
+  const entry = entryOf(makeDocument({ title: 'ash', entities: [makeEntity('Oslo', 'City')] }));
+  const writes = [documents.preparePut([entry]), index.prepareApply([entry])];
+  const stored = async () => [
+    (await documents.get([entry.id])).get(entry.id),
+    (await index.revisionsOf([entry.id])).size,
+  ];
+  await documents.put([]);
+  expect(await stored()).toEqual([undefined, 0]);
+  for (const write of writes) await write();
+  expect(await stored()).toEqual([entry, 1]);
 });
 
 test('a data folder from a later release is refused, and left as it is', async () => {

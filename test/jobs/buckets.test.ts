@@ -120,6 +120,7 @@ test('the commands save, feed, run and read a bucket, and try a script', async (
   expect((await run('bucket', 'run', '/a')).stdout).toContain('250 read, 2 written');
   expect((await run('bucket', 'output', '/a')).stdout).toBe('{"kind":"k0","n":125}\n{"kind":"k1","n":125}\n');
   expect((await run('bucket', 'list')).stdout).toMatch(/\/a +\d{4}-\d\d-\d\dT/);
+  expect(JSON.parse((await run('bucket', 'list', '--json')).stdout)).toMatchObject([{ full_name: '/a' }]);
   const tried = await run(
     'test-script',
     write('s.js', total.config.script),

@@ -1,7 +1,8 @@
 import { hash } from 'node:crypto';
 import type { Document } from '../../model/document.js';
 import { SCALES } from '../../model/geo.js';
-import { rememberingLast, words } from '../../model/words.js';
+import { rememberingLast } from '../../model/remembering.js';
+import { words } from '../../model/words.js';
 import { associationKey, DERIVED, entityKey, placeIn, placeKey } from '../keys.js';
 import {
   derivedTerms,

@@ -1,12 +1,14 @@
 import { indexedPart } from '../../../model/unindexed.js';
 import { decodeOutline } from '../../entry-codec.js';
 import type { Outline } from '../../ports.js';
-import type { Backlog, Connection } from '../connection.js';
+import type { Connection } from '../connection.js';
 import { rowNumberOf } from '../ids.js';
+import { CountChanges } from './count-changes.js';
 import { type Content, type Digest, rowsOf } from './digest.js';
 import { assignNumber, numbersOfEntity } from './names.js';
-import { EVERY_DOCUMENT, entityWord, type Facts, type Link, type Mention, sourceWord } from './rows.js';
+import { entityWord, type Facts, type Link, type Mention, sourceWord } from './rows.js';
 import { spaced } from './spacing.js';
+import { WordChanges } from './word-changes.js';
 
 const REPLACEMENTS_KEPT = 20_000;
 
@@ -15,8 +17,6 @@ interface Indexed {
   community: number | null;
   facts: string;
 }
-
-type WordRow = [title: string, description: string, fullText: string, other: string, keys: string];
 
 /** Counts change in the transaction that changes the revision, so a repeat adds nothing. */
 export function applyRows(connection: Connection, digest: Digest, again: boolean): void {
@@ -31,7 +31,7 @@ export function applyRows(connection: Connection, digest: Digest, again: boolean
     if (old) connection.statement('INSERT INTO replaced (n) VALUES (?)').run(n);
     if (old?.community) {
       connection.backlog(CountChanges).add(old.community, (JSON.parse(old.facts) as Facts)[3], -1);
-      connection.backlog(WordRows).remove(n);
+      connection.backlog(WordChanges).remove(n);
     }
     if (content) writeContent(connection, n, revision, content);
     else connection.statement('INSERT OR REPLACE INTO indexed (n, revision) VALUES (?, ?)').run(n, revision);
@@ -71,70 +71,6 @@ function writeContent(connection: Connection, n: number, revision: number, conte
   connection.backlog(CountChanges).add(community, mentions, 1);
   const text = spaced(fullText);
   connection
-    .backlog(WordRows)
+    .backlog(WordChanges)
     .add(n, [spaced(title), description === null ? text : spaced(description), text, other, keys]);
-}
-
-/** FTS5 writes a new segment whenever a row number falls, so what does not follow on is kept to the end, and sorted. */
-class WordRows implements Backlog {
-  readonly #removed: number[] = [];
-  readonly #held = new Map<number, WordRow>();
-  #last = 0;
-
-  constructor(private readonly connection: Connection) {}
-
-  add(n: number, row: WordRow): void {
-    if (n > this.#last && this.#removed.length === 0) this.#insert(n, row);
-    else this.#held.set(n, row);
-  }
-
-  remove(n: number): void {
-    if (!this.#held.delete(n)) this.#removed.push(n);
-  }
-
-  write(): void {
-    const ascending = (a: number, b: number): number => a - b;
-    for (const n of this.#removed.sort(ascending))
-      this.connection.statement('DELETE FROM words WHERE rowid = ?').run(n);
-    for (const n of [...this.#held.keys()].sort(ascending)) this.#insert(n, this.#held.get(n) as WordRow);
-  }
-
-  #insert(n: number, row: WordRow): void {
-    this.connection
-      .statement('INSERT INTO words (rowid, title, description, fullText, other, keys) VALUES (?, ?, ?, ?, ?, ?)')
-      .run(n, ...row);
-    this.#last = n;
-  }
-}
-
-/** Sums a batch's changes, so that each row of `counts` is written once. */
-class CountChanges implements Backlog {
-  readonly #byCommunity = new Map<number, Map<number, { documents: number; frequency: number }>>();
-
-  constructor(private readonly connection: Connection) {}
-
-  add(community: number, mentions: Mention[], sign: 1 | -1): void {
-    const changes = this.#byCommunity.get(community) ?? new Map();
-    this.#byCommunity.set(community, changes);
-    function count(entity: number, frequency: number): void {
-      const change = changes.get(entity);
-      if (!change) changes.set(entity, { documents: sign, frequency: sign * frequency });
-      else {
-        change.documents += sign;
-        change.frequency += sign * frequency;
-      }
-    }
-    count(EVERY_DOCUMENT, 0);
-    for (const mention of mentions) count(mention[0], mention[2]);
-  }
-
-  write(): void {
-    const upsert = this.connection.statement(
-      `INSERT INTO counts VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE
-       SET documents = documents + excluded.documents, frequency = frequency + excluded.frequency`,
-    );
-    for (const [community, changes] of this.#byCommunity) {
-      for (const [entity, { documents, frequency }] of changes) upsert.run(community, entity, documents, frequency);
-    }
-  }
 }
