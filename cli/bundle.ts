@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { type BuildOptions, buildSync } from 'esbuild';
 
 const FOLDER = 'dist/cli';
-/** Those that every command loads, and that read no files of their own. */
-const JOINED = ['fastest-levenshtein', 'json5', 'p-map', 'zod'];
+/** Those that a plain harvest or query loads, and that read no files of their own. */
+const JOINED = ['csv-parse', 'entities', 'fastest-levenshtein', 'htmlparser2', 'json5', 'p-map', 'zod'];
 /** These call `require`, so they can be joined only into a script. */
 const JOINED_IN_SCRIPT = ['better-sqlite3', 'commander'];
 
