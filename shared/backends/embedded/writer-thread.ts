@@ -1,7 +1,7 @@
-import { open } from 'node:fs/promises';
 import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../model/errors.js';
 import { deleteItem, putItem } from './catalog.js';
+import { Checkpoints } from './checkpoints.js';
 import { Connection } from './connection.js';
 import { putEntries } from './document-store.js';
 import { forgetIds } from './ids.js';
@@ -17,7 +17,7 @@ export type WriteRequest = { name: keyof Writes; bytes: Uint8Array };
 export type WriteReply = { result: unknown } | { error: string };
 
 /** A commit takes on no further writes past this many bytes, all of which it holds in memory. */
-const GROUP_BYTES = 20_000_000;
+const GROUP_BYTES = 16_000_000;
 
 const connection = new Connection(workerData);
 connection.sqlite.pragma('cache_size = -32768');
@@ -25,21 +25,23 @@ connection.sqlite.pragma('cache_size = -32768');
 connection.sqlite.pragma('wal_autocheckpoint = 24576');
 
 const port = parentPort as MessagePort;
-let isFlushing = false;
+const checkpoints = new Checkpoints(workerData);
 
 port.on('message', (first: WriteRequest | 'close') => {
   const requests: WriteRequest[] = [];
   let next: typeof first | undefined = first;
-  for (let bytes = 0; typeof next === 'object'; ) {
+  let bytes = 0;
+  while (typeof next === 'object') {
     requests.push(next);
     bytes += next.bytes.length;
     next = bytes < GROUP_BYTES ? receiveMessageOnPort(port)?.message : undefined;
   }
   if (requests.length > 0) for (const reply of commit(requests)) port.postMessage(reply);
   if (next === 'close') {
+    checkpoints.close();
     connection.sqlite.close();
     port.close();
-  } else if (requests.length > 1 && !isFlushing) void flushLog();
+  } else checkpoints.afterWriting(bytes);
 });
 
 /** All that are waiting share a commit, so the further this thread falls behind, the less each costs. */
@@ -57,13 +59,4 @@ function commit(requests: WriteRequest[]): WriteReply[] {
 function perform({ name, bytes }: WriteRequest): WriteReply {
   const write = writes[name] as (connection: Connection, ...args: unknown[]) => unknown;
   return { result: withUnpacked(bytes, (args) => write(connection, ...args)) };
-}
-
-/** Starts the disk on the log, so that the next checkpoint has less to wait for. That one meets any fault itself. */
-async function flushLog(): Promise<void> {
-  isFlushing = true;
-  await open(`${workerData}-wal`, 'r+')
-    .then((log) => log.datasync().finally(() => log.close()))
-    .catch(() => {});
-  isFlushing = false;
 }

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { isLate } from '../../backends/ports.js';
 import type { Extracted } from '../extractor.js';
 import { Changes } from './changes.js';
@@ -13,7 +14,7 @@ const BATCH_MILLIS = 5000;
 
 const USUAL = { records: 1000, inFlight: 6 };
 /** Where commits are grouped a batch costs little, and the objects of a small one die before they are collected. */
-const GROUPED = { records: 250, inFlight: 72 };
+const GROUPED = { records: 250, inFlight: 96 };
 /** More than the usual number are in flight only while they came from fewer bytes than this. */
 const LIGHT_BYTES = 4 * 1024 * 1024;
 
@@ -70,6 +71,8 @@ export class Batches {
       await this.#confirmAll();
       throw new OutOfTime();
     }
+    // Lets in the replies that the flights wait for, so that the writer is not left idle.
+    await setImmediate();
     const records = this.#waiting.slice(0, this.#size);
     const overlaps = (): boolean => records.some(({ document }) => this.#writing.has(document._id));
     while (this.#flights[0]?.flight.isOver || this.#isFull() || overlaps()) await this.#confirmOldest();

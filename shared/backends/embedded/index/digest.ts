@@ -26,11 +26,12 @@ export type Content = [
   published: number,
   docGeo: Point | undefined,
   url: string,
+  /** This and the rest are spaced. */
   title: string,
   /** Null if it is the full text over again. */
   description: string | null,
   fullText: string,
-  otherWords: string,
+  other: string,
 ];
 
 export function digestOf(entries: Entry[]): Digest {
@@ -48,8 +49,8 @@ export function digestOf(entries: Entry[]): Digest {
 function contentOf(document: Document, outline: string): Content {
   const { sourceKey, mediaType, tags, publishedDate, docGeo, url, title, description = '', fullText = '' } = document;
   return [
-    outline, sourceKey, mediaType, tags && lowerTags(document), publishedDate, docGeo, url, title,
-    description === fullText ? null : description, fullText, otherValues(document).map(spaced).join(BETWEEN_VALUES),
+    outline, sourceKey, mediaType, tags && lowerTags(document), publishedDate, docGeo, url, spaced(title),
+    description === fullText ? null : spaced(description), spaced(fullText), otherValues(document).map(spaced).join(BETWEEN_VALUES),
   ];
 }
 

@@ -7,7 +7,6 @@ import { CountChanges } from './count-changes.js';
 import { type Content, type Digest, rowsOf } from './digest.js';
 import { assignNumber, numbersOfEntity } from './names.js';
 import { entityWord, type Facts, type Link, type Mention, sourceWord } from './rows.js';
-import { spaced } from './spacing.js';
 import { WordChanges } from './word-changes.js';
 
 const REPLACEMENTS_KEPT = 20_000;
@@ -69,8 +68,5 @@ function writeContent(connection: Connection, n: number, revision: number, conte
     .statement('INSERT OR REPLACE INTO indexed VALUES (?, ?, ?, ?, ?, ?)')
     .run(n, revision, community, published, JSON.stringify(facts), url);
   connection.backlog(CountChanges).add(community, mentions, 1);
-  const text = spaced(fullText);
-  connection
-    .backlog(WordChanges)
-    .add(n, [spaced(title), description === null ? text : spaced(description), text, other, keys]);
+  connection.backlog(WordChanges).add(n, [title, description ?? fullText, fullText, other, keys]);
 }
