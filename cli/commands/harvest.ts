@@ -21,6 +21,8 @@ export async function harvest(
     const report = await performRun(connection, source, (workers, key) => startHarvest(workers, key, reread));
     if (changed && report.files.unchanged > 0) {
       complain('warning', 'the definition has changed, but unchanged files were not read again: use --force');
+    } else if (changed && !options.force && source.extractType === 'Feed') {
+      complain('warning', 'the definition has changed, but stored items were not read again: use --force');
     }
     if (options.json) printJson({ ...report, warnings });
     else print(...describeRun(report, (performance.now() - started) / 1000));

@@ -3,7 +3,8 @@ import { join, resolve } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { ProgressLine } from '../../cli/progress.js';
 import { workspace } from '../support/cli.js';
-import { sourceAt } from '../support/harvest.js';
+import { sourceAt, sourceOf } from '../support/harvest.js';
+import { feedOf, site } from '../support/site.js';
 
 const SHIPS = 'name,port,date\nFram,Oslo,2020-01-05\n"Maud\x1b[2J",Bergen,2021-03-01\n';
 
@@ -124,4 +125,19 @@ test('a query in the wrong folder says why it finds nothing', async () => {
     code: 0,
     stderr: expect.stringContaining('no data folder at elsewhere'),
   });
+});
+
+test("a change to a feed's definition asks for --force, which reads its items again", async () => {
+  const space = workspace({ WINDROW_SETTINGS: '{"fetchPauseMillis": 0}' });
+  const { origin } = await site({ '/feed': feedOf('a', 'b') });
+  const harvest = (title, ...options) => {
+    space.write(
+      'feed.json',
+      sourceOf({ feed: { extraUrls: [{ url: `${origin}/feed` }] } }, { docMetadata: { title } }),
+    );
+    return space.run('harvest', '--source', 'feed.json', ...options);
+  };
+  expect(await harvest('one')).toMatchObject({ stderr: '' });
+  expect(await harvest('two')).toMatchObject({ stderr: expect.stringContaining('use --force') });
+  expect(await harvest('three', '--force')).toMatchObject({ stderr: '', stdout: expect.stringContaining('2 updated') });
 });
