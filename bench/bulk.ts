@@ -14,16 +14,16 @@ import { openSearchUrl, percentile } from './measure.js';
 
 const [BULK_DOCUMENTS, BULKS_AT_ONCE] = [1000, 2];
 /** One server's speed wanders by more than the margin. */
-const ROUNDS = 3;
+const ROUNDS = 5;
 
 /** Gives whether a harvest into OpenSearch has 0.7 times the rate of loading its finished documents. */
 export async function benchBulk(folder: string, rows = 100_000): Promise<boolean> {
   const url = openSearchUrl();
   const server = new Server(url);
 
-  async function harvest(count: number): Promise<{ seconds: number; bulks: string[] }> {
+  async function harvest(): Promise<{ seconds: number; bulks: string[] }> {
     const data = join(folder, 'data');
-    const { seconds } = harvestShipments(join(folder, 'shipments.csv'), data, count, { WINDROW_OPENSEARCH_URL: url });
+    const { seconds } = harvestShipments(join(folder, 'shipments.csv'), data, rows, { WINDROW_OPENSEARCH_URL: url });
     const backends = openEmbedded(data);
     const lines: string[] = [];
     for await (const entries of pages((after) => backends.documents.scan(after))) {
@@ -54,11 +54,11 @@ export async function benchBulk(folder: string, rows = 100_000): Promise<boolean
     return seconds;
   }
 
-  // Java needs warming up.
-  await harvest(Math.ceil(rows / 4));
+  // Java is still compiling through the whole of a first load.
+  await harvest();
   const ratios: number[] = [];
   while (ratios.length < ROUNDS) {
-    const { seconds, bulks } = await harvest(rows);
+    const { seconds, bulks } = await harvest();
     ratios.push((await load(bulks)) / seconds);
   }
   await server.close();
