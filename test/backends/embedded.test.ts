@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
@@ -10,6 +11,7 @@ import { FORMAT_VERSION, MIGRATIONS } from '../../shared/backends/embedded/table
 import { words } from '../../shared/model/words.js';
 import { counting } from '../../shared/query/plan.js';
 import { entryOf, makeDocument, makeEntity, temporaryBackends } from '../support/backends.js';
+import { eventually } from '../support/eventually.js';
 import { temporaryFolder } from '../support/folders.js';
 import { blobsContract } from './contracts/blobs.js';
 import { catalogContract } from './contracts/catalog.js';
@@ -172,6 +174,14 @@ test('a prepared write does nothing until it is sent, and then what it was given
   expect(await stored()).toEqual([undefined, 0]);
   for (const write of writes) await write();
   expect(await stored()).toEqual([entry, 1]);
+});
+
+test('a large write is copied from the log to the file while the folder is still open', async () => {
+  const folder = temporaryFolder();
+  const { documents } = await temporaryBackends(folder);
+  const fullText = 'x'.repeat(1e6);
+  await documents.put(Array.from({ length: 30 }, (_, n) => entryOf(makeDocument({ url: `u${n}`, fullText }))));
+  await eventually(async () => expect(statSync(join(folder, 'windrow.db')).size).toBeGreaterThan(30e6));
 });
 
 test('a data folder from a later release is refused, and left as it is', async () => {

@@ -1,5 +1,6 @@
 import { Worker } from 'node:worker_threads';
 
+const SCRIPT = new URL('checkpoint-thread.js', import.meta.url);
 const EVERY_BYTES = 25_000_000;
 
 /**
@@ -16,12 +17,9 @@ export class Checkpoints {
     this.#bytes += bytes;
     if (this.#bytes < EVERY_BYTES) return;
     this.#bytes = 0;
-    this.#thread ??= new Worker(new URL('checkpoint-thread.js', import.meta.url), { workerData: this.path }).on(
-      'error',
-      () => {
-        this.#thread = undefined;
-      },
-    );
+    this.#thread ??= new Worker(SCRIPT, { workerData: this.path }).on('error', () => {
+      this.#thread = undefined;
+    });
     this.#thread.postMessage('checkpoint');
   }
 
