@@ -2,8 +2,7 @@ import { expect, inject, test } from 'vitest';
 import { Random } from '../../bench/random.js';
 import { HARVEST, twins } from './twins.js';
 
-const KILLS = inject('isShort') ? 15 : 200;
-const ROWS = 8000;
+const [KILLS, ROWS] = inject('isShort') ? [15, 4000] : [200, 8000];
 
 const JOBS = {
   mark: {

@@ -1,5 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 
@@ -12,9 +13,10 @@ export async function startOpenSearch(folder) {
   const here = import.meta.dirname;
   const jars = join(home, 'jars');
   const copy = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies';
-  execFileSync('mvn', ['-B', '-q', '-f', join(here, 'pom.xml'), copy, `-DoutputDirectory=${jars}`], {
-    stdio: 'inherit',
-  });
+  if (!existsSync(jars))
+    execFileSync('mvn', ['-B', '-q', '-f', join(here, 'pom.xml'), copy, `-DoutputDirectory=${jars}`], {
+      stdio: 'inherit',
+    });
 
   const java = spawn('java', [...JAVA_OPTIONS, '-cp', join(jars, '*'), join(here, 'Server.java'), home], {
     stdio: ['pipe', 'pipe', 'inherit'],
