@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 
-/** The server lives for minutes and shares its cores, so the optimizing compiler would cost more than it saves. */
+/** The server lives for minutes and shares its cores, so it does without the optimizing compiler and parallel GC. */
 const JAVA_OPTIONS = ['-Xms1g', '-Xmx1g', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
 
 /** Starts a real OpenSearch from its jars on Maven Central. */
