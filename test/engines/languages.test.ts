@@ -9,6 +9,7 @@ test.each([
   ['Ferry delayed by heavy fog', 'en'],
   ['Ingrid Hoffmann, João Pereira, Karin Lundgren', 'en'],
   ['', 'en'],
+  ['larus argentatus, sterna paradisaea, fratercula arctica', 'en'],
   ['They call the city 北京, which means the northern capital.', 'en'],
   ['Ingrid Hoffmann besuchte am Montag die Werft.', 'de'],
   ['Färjan var försenad på grund av dimman.', 'sv'],
