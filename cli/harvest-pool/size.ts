@@ -5,7 +5,9 @@ const WORKER_BYTES = 2 ** 30;
 /** SQLite takes one worker's writes at a time, so more would only wait. */
 const MOST_WORKERS = 8;
 /** A worker takes a second or two to start and warm up, so each must have this much work to look forward to. */
-const WORTHWHILE_MILLIS = 3000;
+const WORTHWHILE_MILLIS = 4000;
+/** About this much of the first units' time goes on loading models, and says nothing of the units to come. */
+const LOADING_MILLIS = 1200;
 const LATELY_MILLIS = 1000;
 const NEGLIGIBLE_CORES = 0.3;
 
@@ -21,7 +23,7 @@ export function workersThatFit({ cores, bytes }: Machine = thisMachine()): numbe
 
 /** How many helpers the waiting units are worth, if each takes as long as those so far have. */
 export function helpersWorthStarting(units: { waiting: number; begun: number; millis: number }): number {
-  const millisLeft = (units.waiting * units.millis) / Math.max(1, units.begun);
+  const millisLeft = (units.waiting * Math.max(0, units.millis - LOADING_MILLIS)) / Math.max(1, units.begun);
   return Math.min(units.waiting, Math.floor(millisLeft / WORTHWHILE_MILLIS));
 }
 

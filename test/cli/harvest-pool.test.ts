@@ -21,7 +21,8 @@ test.each([
   ['a few quick files', { waiting: 3, begun: 2, millis: 1000 }, 0],
   ['one long file', { waiting: 0, begun: 1, millis: 60_000 }, 0],
   ['two long files', { waiting: 1, begun: 1, millis: 60_000 }, 1],
-  ['a folder of mail', { waiting: 60, begun: 2, millis: 1000 }, 10],
+  ['a folder of mail', { waiting: 60, begun: 2, millis: 2200 }, 7],
+  ['small files, whose first second went on loading', { waiting: 28, begun: 2, millis: 1300 }, 0],
 ])('the helpers worth starting for %s', (_, units, helpers) => {
   expect(helpersWorthStarting(units)).toBe(helpers);
 });
