@@ -19,6 +19,7 @@ const IMPORTS = {
   '#converter': './converter.mjs',
   '#extracts/*': './extracts/*',
   '#name-model': './names.model',
+  '#pdf-thread': './pdf-thread.mjs',
   '#reply-schemas': './reply-schemas.json',
   '#places': './extracts/places.gz',
   '#seven-zip': './7-zip/7zz.wasm',
@@ -55,6 +56,7 @@ export function bundle(name: FunctionName, folder: string): Metafile {
       index: `dist/functions/${name}.js`,
       ...(RUN_PIPELINES.includes(name) && {
         converter: 'dist/shared/readers/documents/converter-process.js',
+        'pdf-thread': 'dist/shared/readers/documents/pdf/pages-thread.js',
         tagger: 'dist/shared/engines/accurate/tagger-process.js',
       }),
     },

@@ -1,11 +1,14 @@
+import { once } from 'node:events';
+import { createRequire } from 'node:module';
+import { MessageChannel, Worker } from 'node:worker_threads';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { MalformedFile } from '../../shared/model/errors.js';
 import { convertHere } from '../../shared/readers/documents/convert-here.js';
 import { rejoinHyphenated } from '../../shared/readers/documents/hyphens.js';
 import { fixture } from '../support/containers.js';
 import { readAll } from '../support/documents.js';
-import { deflated, pdfOf, stream, typed } from '../support/pdfs.js';
+import { deflated, pdfOf, pictureObject, stream, typed } from '../support/pdfs.js';
 
 const read = (bytes) => convertHere({ format: 'pdf', bytes, ocr: false });
 
@@ -147,4 +150,33 @@ test('a PDF with any bytes changed gives text or a named fault', async () => {
     else expect(result.text).toBeTypeOf('string');
   };
   await fc.assert(fc.asyncProperty(changes, check), { seed: 1 });
+});
+
+describe('a long PDF is read from both ends', () => {
+  const lines = Array.from({ length: 400 }, (_, at) => `Page ${at + 1} of the log`);
+  const picture = pictureObject({ width: 600, height: 600, pixels: Buffer.alloc(360_000, 128) });
+  const contents = lines.map((line, at) => typed(line) + (at === 389 ? 'q 500 0 0 500 40 40 cm /P0 Do Q' : ''));
+  const bytes = pdfOf(contents, { objects: [picture] });
+
+  test('its pages stay in order, and what is left out is told', async () => {
+    // The second thread has loaded by the later rounds.
+    for (let round = 0; round < 4; round++)
+      expect(await read(bytes)).toMatchObject({
+        text: lines.join('\n\n'),
+        leftOut: [expect.stringMatching(/page 390/)],
+      });
+  });
+
+  test.each([
+    ['a page with a picture', 1, 391],
+    ["the other thread's page", 395, 396],
+  ])('the second thread stops at %s', async (_, claimed, earliest) => {
+    const thread = new Worker(createRequire(import.meta.url).resolve('#pdf-thread'), { execArgv: [] });
+    const { port1, port2 } = new MessageChannel();
+    const claims = new Int32Array(new SharedArrayBuffer(4 * lines.length)).fill(1, 0, claimed);
+    thread.postMessage({ bytes, claims, reply: port2 }, [port2]);
+    const [texts] = await once(port1, 'message');
+    await thread.terminate();
+    expect([...texts].reverse()).toEqual(lines.map((line, at) => [at + 1, line]).slice(earliest - 1));
+  });
 });

@@ -9,24 +9,28 @@ import { attachmentsOf, bookmarksOf, xfaTextOf } from './pdf/contents.js';
 import { type Handle, isCutShort, Pdf } from './pdf/pdfium.js';
 import { propertiesOf } from './pdf/properties.js';
 import { scannedTextOf } from './pdf/scans.js';
+import { SharedPages } from './pdf/shared-pages.js';
 import { typedTextOf } from './pdf/typed-text.js';
 
 export const convert: Convert = async (bytes, request, progress) => {
   const pdf = await Pdf.open(bytes);
+  const pageCount = pdf.api.FPDF_GetPageCount(pdf.handle);
+  const shared = new SharedPages(bytes, pageCount);
   try {
     const losses = new PageLosses();
     const ocr = request.ocr ? new Ocr(request.ocrLanguages, losses, progress) : undefined;
-    const pageCount = pdf.api.FPDF_GetPageCount(pdf.handle);
     const pages: string[] = [];
     const filesOnPages: Handle[] = [];
-    for (let number = 1, size = 0; number <= pageCount && size <= LIMITS.recordChars; number++) {
-      const page = await pdf.withPage(number, async (handle) => {
+    const readPage = (number: number): Promise<string | undefined> =>
+      pdf.withPage(number, async (handle) => {
         const typed = typedTextOf(pdf, handle);
         const { texts, stamps, files } = annotationsOn(pdf, handle);
         filesOnPages.push(...files);
         const known = paragraphs([typed.text, ...texts]);
         return paragraphs([known, await scannedTextOf(pdf, { handle, number, typed, stamps, known }, ocr, losses)]);
       });
+    for (let number = 1, size = 0; number <= pageCount && size <= LIMITS.recordChars; number++) {
+      const page = (await shared.textOf(number)) ?? (await readPage(number));
       if (page === undefined) losses.add('a page is damaged or missing, and cannot be read', number);
       else pages.push(page);
       size += page?.length ?? 0;
@@ -52,6 +56,7 @@ export const convert: Convert = async (bytes, request, progress) => {
       ],
     };
   } finally {
+    shared.close();
     pdf.close();
   }
 };
