@@ -22,8 +22,8 @@ export function pdfOf(contents, { objects = [], catalog = '', page = '', font = 
     [2, `<</Type/Pages/Kids[${pages.map((_, at) => `${100 + at} 0 R`).join(' ')}]/Count ${pages.length}>>`],
     ...objects.map((object, at) => [10 + at, object]),
     ...pages.flatMap((content, at) => [
-      [100 + at, `<</Type/Page/Parent 2 0 R/MediaBox[0 0 595 842]/Contents ${200 + at} 0 R${resources}${page}>>`],
-      [200 + at, stream('', content)],
+      [100 + at, `<</Type/Page/Parent 2 0 R/MediaBox[0 0 595 842]/Contents ${2000 + at} 0 R${resources}${page}>>`],
+      [2000 + at, stream('', content)],
     ]),
   ];
   const body = numbered.map(([number, object]) => `${number} 0 obj\n${object}\nendobj\n`).join('');
