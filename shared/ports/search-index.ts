@@ -105,6 +105,8 @@ export interface EntityCountRequest {
   merged?: Map<string, string[]>;
   /** Also count the documents that meet this. */
   within?: Condition;
+  /** A hint that most documents do. It changes how long counting takes, and never the counts. */
+  isWithinMost?: boolean;
 }
 
 export interface EntityCounts {

@@ -156,20 +156,17 @@ export class OpenSearchIndex implements SearchIndex {
     const aggs = facetRequests(exact, plan.aliasesAndFilters);
     if (plan.nativeAggregations) aggs.native = { filter: { match_all: {} }, aggs: plan.nativeAggregations };
     const size = Math.min(MOST_AT_ONCE, plan.skip + plan.limit);
-    const [first, everything] = await Promise.all([
+    // A shard gives a request one thread, so several requests finish sooner than one that asks for everything.
+    const [first, total, { facets, sampleSize }] = await Promise.all([
       this.#search<Record<string, FacetReply>>({ ...hitsRequest(plan), size, track_total_hits: true, aggs }, deadline),
-      plan.where.kind === 'all'
-        ? undefined
-        : this.#search({ query: inCommunities(plan.communityIds), size: 0, track_total_hits: true }, deadline),
+      plan.where.kind === 'all' ? undefined : this.#count(plan.communityIds, ALL, deadline),
+      this.#countOrEstimate(plan, sampled, deadline),
     ]);
     const { doc_count: _, ...native } = first.aggregations?.native ?? {};
     const found = first.hits.total.value;
-    const [hits, { facets, sampleSize }] = await Promise.all([
-      this.#hits(plan, first, deadline),
-      this.#countOrEstimate(plan, sampled, found, deadline),
-    ]);
+    const hits = await this.#hits(plan, first, deadline);
     return {
-      total: (everything ?? first).hits.total.value,
+      total: total ?? found,
       found,
       hits,
       facets: { ...facetsIn(first.aggregations, exact), ...facets },
@@ -178,14 +175,19 @@ export class OpenSearchIndex implements SearchIndex {
     };
   }
 
+  async #count(communityIds: string[], where: Condition, deadline?: Deadline): Promise<number> {
+    const query = { bool: { filter: [inCommunities(communityIds), toQuery(where)] } };
+    return (await this.#search({ query, size: 0, track_total_hits: true }, deadline)).hits.total.value;
+  }
+
   /** The facets that may be sampled have a request of their own, because the sample depends on how many were found. */
   async #countOrEstimate(
     { communityIds, where, sampling, aliasesAndFilters }: SearchPlan,
     wanted: [string, Facet][],
-    found: number,
     deadline?: Deadline,
   ): Promise<Pick<SearchResult, 'facets' | 'sampleSize'>> {
-    if (wanted.length === 0 || found === 0) return { facets: facetsIn(undefined, wanted) };
+    const found = wanted.length > 0 ? await this.#count(communityIds, where, deadline) : 0;
+    if (found === 0) return { facets: facetsIn(undefined, wanted) };
     const inSample = sampleOf(found, sampling);
     const query = { bool: { filter: [inCommunities(communityIds), toQuery(allOf(where, inSample ?? ALL))] } };
     const { hits, aggregations } = await this.#search<Record<string, FacetReply>>(
@@ -200,7 +202,7 @@ export class OpenSearchIndex implements SearchIndex {
   }
 
   async countEntities(
-    { communityIds, indexes, merged, within }: EntityCountRequest,
+    { communityIds, indexes, merged, within, isWithinMost }: EntityCountRequest,
     deadline?: Deadline,
   ): Promise<Map<string, EntityCounts>> {
     const counts = new Map<string, EntityCounts>();
@@ -208,20 +210,23 @@ export class OpenSearchIndex implements SearchIndex {
     const countSome = async (some: string[]): Promise<void> => {
       const several = some.filter((index) => storedAs(index).length > 1);
       const wanted = [communityIds, some.flatMap(storedAs), several.map(storedAs)] as const;
-      const query = within && (await this.#toQuery(within, deadline));
-      // A shard gives a request one thread, so two requests finish sooner than one that asks for both.
-      const [{ aggregations: totals }, { aggregations: inside } = {}] = await Promise.all([
+      const matches = within && (await this.#toQuery(within, deadline));
+      // If most documents match, it is quicker to count the others, and take those from the totals.
+      const query = matches && isWithinMost ? { bool: { must_not: matches } } : matches;
+      const [{ aggregations: totals }, { aggregations: part } = {}] = await Promise.all([
         this.#search<TotalsReply>(totalsRequest(...wanted), deadline),
         query && this.#search<MatchingReply>(matchingRequest(...wanted, query), deadline),
       ]);
       const all = new Map(totals?.entities.wanted.each.buckets.map((bucket) => [bucket.key, bucket]));
-      const matching = new Map(inside?.each.buckets.map((bucket) => [bucket.key, bucket]));
+      const inPart = new Map(part?.each.buckets.map((bucket) => [bucket.key, bucket]));
       for (const index of some) {
         const [stored, group] = [storedAs(index), several.indexOf(index)];
         const doccount = (group < 0 ? all.get(stored[0] ?? '') : totals?.groups?.buckets[group])?.doc_count;
-        const matched = (group < 0 ? matching.get(stored[0] ?? '') : inside?.groups?.buckets[group])?.doc_count ?? 0;
+        if (!doccount) continue;
+        const counted = (group < 0 ? inPart.get(stored[0] ?? '') : part?.groups?.buckets[group])?.doc_count ?? 0;
+        const matching = isWithinMost ? doccount - counted : counted;
         const totalfrequency = stored.reduce((sum, name) => sum + (all.get(name)?.frequency.value ?? 0), 0);
-        if (doccount) counts.set(index, { doccount, totalfrequency, ...(within && { matching: matched }) });
+        counts.set(index, { doccount, totalfrequency, ...(within && { matching }) });
       }
     };
     await Promise.all([...inChunks([...new Set(indexes)], MOST_AT_ONCE)].map(countSome));

@@ -19,7 +19,13 @@ export async function countHitEntities(
   // If every match was analysed, or every document matches, the counts among the matches are known already.
   const within = !isPageOnly && hits.length < found && found < total ? plan.where : undefined;
   const merged = mergedInto(plan.aliasesAndFilters, indexes);
-  return index.countEntities({ communityIds: plan.communityIds, indexes, within, merged });
+  return index.countEntities({
+    communityIds: plan.communityIds,
+    indexes,
+    within,
+    isWithinMost: found > total / 2,
+    merged,
+  });
 }
 
 /** A harvest may have changed the counts since the search, so they are held to what the search makes possible. */

@@ -4,7 +4,7 @@ import { splitIndex, words } from '../../../shared/model/words.js';
 import { termsIn } from '../../../shared/ports/search-index.js';
 import { pages } from '../../../shared/ports/stores.js';
 import { linkIn } from '../../../shared/search/keys.js';
-import { hasEntity, oneOf } from '../../../shared/search/plan.js';
+import { hasEntity, not, oneOf } from '../../../shared/search/plan.js';
 import { entryOf, makeDocument } from '../../support/backends.js';
 import { columnsContract } from './columns.js';
 
@@ -214,6 +214,16 @@ export function searchIndexContract(open) {
         'ada/person': { doccount: 2, totalfrequency: 4, matching: 1 },
         'ada/ship': { doccount: 1, totalfrequency: 2, matching: 0 },
       });
+    });
+
+    test('counts the same, for merged entities too, when it is told that most documents meet the condition', async () => {
+      const merged = new Map([['ada/ship', ['ada/ship', 'ada/person']]]);
+      const request = { communityIds: [SYSTEM_COMMUNITY], indexes: ['ada/person', 'ada/ship'], merged };
+      for (const within of [phrase('zinc'), not(phrase('zinc')), phrase('nowhere')]) {
+        const counts = await index.countEntities({ ...request, within });
+        expect(counts.size).toBe(2);
+        expect(await index.countEntities({ ...request, within, isWithinMost: true })).toEqual(counts);
+      }
     });
   });
 
