@@ -62,14 +62,12 @@ function readMailDate(header = ''): number | undefined {
     .replace(/\(.*\)/, '')
     .replace(/\bMET DST\b/i, 'MEST')
     .trim();
+  const time = readDate(written)?.time;
+  if (asDate(time)) return time;
   // A zone's name may follow its offset. One that is unknown or ambiguous counts as UTC, as RFC 5322 advises.
   const withoutName = written.replace(/(?<=\d|\d [ap]m) +"?(?![ap]m\b)[a-z][a-z ./_]*"?$/i, '');
-  const times = [
-    readDate(written)?.time,
-    readDate(withoutName)?.time,
-    /\d:\d/.test(written) ? Date.parse(written) : undefined,
-  ];
-  return times.find((time) => asDate(time));
+  const guesses = [readDate(withoutName)?.time, /\d:\d/.test(written) ? Date.parse(written) : undefined];
+  return guesses.find((guess) => asDate(guess));
 }
 
 function isContent({ mimeType, disposition, content }: Attachment): boolean {
