@@ -56,6 +56,8 @@ async function performOne(
   if (local) {
     // The garbage collector's helpers would only take turns with the database's writer.
     if (availableParallelism() <= 2) setFlagsFromString('--no-parallel-scavenge');
+    // A batch's entities often outlive one collection, and V8 would conclude that all of them belong in the old heap.
+    setFlagsFromString('--no-allocation-site-pretenuring');
     const errand = { sourceKey: source.key, place: { data: options.data, stack: options.stack }, interrupted };
     await harvestOnPool(connection, local, errand, line).finally(() => line.clear());
   } else {

@@ -23,6 +23,8 @@ export interface PlaceQuery {
 }
 
 const NEWLINE = 0x0a;
+/** Enough for all the towns of a large country. */
+const NAMES_REMEMBERED = 50_000;
 
 // biome-ignore format: a table
 const POSTAL_CODES: Record<string, string> = {
@@ -62,7 +64,8 @@ export class Gazetteer {
     const key = keyOf(name);
     const places = [...(this.#regionsAndCountriesByKey.get(key) ?? []), ...this.#citiesWithKey(key)];
     return places.sort((a, b) => b.population - a.population);
-  });
+  }, NAMES_REMEMBERED);
+  readonly #fullNames = new Map<Located, string>();
 
   static shared(): Gazetteer {
     Gazetteer.#shared ??= new Gazetteer(readPlaceData());
@@ -81,15 +84,25 @@ export class Gazetteer {
 
   /** The most populous place that the most specific part names, and that the other parts agree with. */
   find({ city, region, country, countryCode }: PlaceQuery): Located | undefined {
-    const among = (name: string | undefined, scale: Located['scale']): Located[] | undefined =>
-      name === undefined ? undefined : this.named(name).filter((place) => place.scale === scale);
-    const regions = among(region, 'countrysubsidiary');
-    const [byName, byCode] = [among(country, 'country'), among(countryCode, 'country')];
-    return (among(city, 'city') ?? regions ?? byName ?? byCode)?.find(
+    const scale = city !== undefined ? 'city' : region !== undefined ? 'countrysubsidiary' : 'country';
+    const name = city ?? region ?? country ?? countryCode;
+    if (name === undefined) return undefined;
+    return this.named(name).find(
       (place) =>
-        (regions?.includes(place.region ?? place) ?? true) &&
-        [byName, byCode].every((countries) => countries?.some((one) => one.countryCode === place.countryCode) ?? true),
+        place.scale === scale &&
+        (region === undefined || this.#isInRegion(place, region)) &&
+        (country === undefined || this.#isInCountry(place, country)) &&
+        (countryCode === undefined || this.#isInCountry(place, countryCode)),
     );
+  }
+
+  #isInRegion(place: Located, name: string): boolean {
+    const region = place.scale === 'city' ? place.region : place;
+    return region !== undefined && this.named(name).includes(region);
+  }
+
+  #isInCountry({ countryCode }: Located, name: string): boolean {
+    return this.named(name).some((place) => place.scale === 'country' && place.countryCode === countryCode);
   }
 
   /** Nearest first. */
@@ -103,10 +116,14 @@ export class Gazetteer {
   }
 
   /** Such as "Portland, Maine, United States". */
-  fullName({ name, region, countryCode, scale }: Located): string {
-    return [name, region?.name, scale !== 'country' && this.countries.get(countryCode)?.name]
-      .filter(Boolean)
-      .join(', ');
+  fullName(place: Located): string {
+    let fullName = this.#fullNames.get(place);
+    if (fullName === undefined) {
+      const country = place.scale === 'country' ? undefined : this.countries.get(place.countryCode);
+      fullName = [place.name, place.region?.name, country?.name].filter(Boolean).join(', ');
+      this.#fullNames.set(place, fullName);
+    }
+    return fullName;
   }
 
   #addCountry({ name, code, otherNames, point, population, demonym, worldRegions }: CountryRow): void {

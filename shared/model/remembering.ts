@@ -7,15 +7,13 @@ export function rememberingLast<T>(compute: (text: string) => T): (text: string)
   };
 }
 
-const MOST_REMEMBERED = 10_000;
-
 /** For a function that is given the same texts again and again, as the cells of a column are. */
-export function rememberingMany<T>(compute: (text: string) => T): (text: string) => T {
+export function rememberingMany<T>(compute: (text: string) => T, most = 10_000): (text: string) => T {
   const results = new Map<string, T>();
   return (text) => {
     const known = results.get(text);
     if (known !== undefined || results.has(text)) return known as T;
-    if (results.size === MOST_REMEMBERED) results.clear();
+    if (results.size === most) results.clear();
     // A text cut from a longer one keeps all of that in memory, so a copy is kept in its place.
     const copy = ` ${text}`.slice(1);
     const result = compute(copy);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { LIMITS } from '../../shared/model/limits.js';
 import { makeDocument } from '../support/backends.js';
-import { enrich } from '../support/pipeline.js';
+import { enrich, pipelineOf } from '../support/pipeline.js';
 
 const indexes = ({ entities = [] }) => entities.map(({ index }) => index);
 const numbers = (length) => Array.from({ length }, (_, n) => String(n));
@@ -66,6 +66,29 @@ describe('entities', () => {
       },
       { index: 'bo/person', dimension: 'Who', frequency: 2, sentiment: -0.5, linkdata: ['a', 'b', 'c'] },
     ]);
+  });
+
+  test('of rows that repeat a name each follow their own row, and each row logs what it skips', async () => {
+    const named = { iterateOver: 'name', disambiguated_name: '$value' };
+    const { pipeline, log } = await pipelineOf([
+      {
+        entities: [
+          { ...named, type: 'Ship' },
+          { ...named, type: '$metadata.kind' },
+          { ...named, type: 'Place', useDocGeo: true },
+          { ...named, type: 'Count', frequency: '$value' },
+        ],
+      },
+    ]);
+    const row = (kind, lat) => ({
+      document: makeDocument({ metadata: { name: ['Fram'], kind: [kind] }, docGeo: { lat, lon: 5 } }),
+    });
+    const outcomes = await pipeline.run([row('Museum', 60), row('Strait', 79)]);
+    expect(outcomes.map(({ document }) => document.entities.map(({ index, geotag }) => geotag?.lat ?? index))).toEqual([
+      ['fram/ship', 'fram/museum', 60],
+      ['fram/ship', 'fram/strait', 79],
+    ]);
+    expect(log.filter((message) => message.includes('so the entity is skipped'))).toHaveLength(2);
   });
 
   test.each([

@@ -126,22 +126,20 @@ function compileEntity(
   const sentimentOf = compileField(spec, 'sentiment', configPath);
   const geotagOf = spec.geotag && compileGeotag(spec.geotag, configPath.at('geotag'));
   const placeNameOf = standardize && compilePlaceName(spec, configPath);
-  const indexOfName = standardize && rememberingMany((name) => entityIndex(name, spec.type ?? ''));
   const addExtras = compileExtras(spec, configPath);
   const skip = (draft: Draft, field: keyof Spec, fault: string): undefined =>
     draft.log(configPath.at(field).text, `${fault}, so the entity is skipped`);
 
-  return (draft, edits) => {
-    const written = nameOf(draft) ?? '';
+  function build(written: string, draft: Draft, edits: Edits): Entity | undefined {
     const ownName = standardize ? standardize(written) : written;
-    if (ownName === undefined) return;
+    if (ownName === undefined) return undefined;
     if (!ownName.trim()) return skip(draft, 'disambiguated_name', 'has no value');
     // A geotag's scripts otherwise run last, and only for an entity that is made.
     const place = placeNameOf && geotagOf?.(draft);
     const name = placeNameOf?.(draft, ownName, place) ?? ownName;
     const type = typeOf(draft, 'Keyword');
     if (!type) return skip(draft, 'type', 'has no value');
-    const index = type === spec.type && indexOfName ? indexOfName(name) : entityIndex(name, type);
+    const index = entityIndex(name, type);
 
     const dimension = dimensionNamed(writtenDimensionOf(draft, usualDimensionOf(type)) ?? '');
     const frequency = Math.trunc(frequencyOf(draft) ?? Number.NaN);
@@ -160,10 +158,35 @@ function compileEntity(
       if (entity.sentiment === undefined) return skip(draft, 'sentiment', 'is not a number');
     }
     addExtras(draft, entity, placeNameOf ? place : geotagOf?.(draft));
+    return entity;
+  }
+  const entityOf = followsFromCell(spec) ? onceForEachName(build) : build;
+
+  return (draft, edits) => {
+    const entity = entityOf(nameOf(draft) ?? '', draft, edits);
+    if (!entity) return;
     if (spec.label !== undefined) addToLabel(draft, spec.label, entity);
-    if (edits.entities.has(index)) return;
-    if (edits.entities.size < LIMITS.entitiesPerDocument) edits.entities.set(index, entity);
+    if (edits.entities.has(entity.index)) return;
+    if (edits.entities.size < LIMITS.entitiesPerDocument) edits.entities.set(entity.index, entity);
     else edits.overflowed = true;
+  };
+}
+
+type Build = (written: string, draft: Draft, edits: Edits) => Entity | undefined;
+
+/** Whether the entity is named by its item, and depends on nothing else, as those of most columns do. */
+function followsFromCell({ iterateOver: _, entities: __, ...own }: Spec): boolean {
+  const refersToMore = /\$(?!value")/.test(JSON.stringify(own));
+  return own.disambiguated_name === '$value' && !refersToMore && !own.useDocGeo && !own.ontology_type;
+}
+
+/** The rows of a table then share their entities. One that is skipped is built again, so that each row logs why. */
+function onceForEachName(build: Build): Build {
+  const slotFor = rememberingMany((name): { name: string; entity?: Entity } => ({ name }));
+  return (written, draft, edits) => {
+    const slot = slotFor(written);
+    slot.entity ??= build(slot.name, draft, edits);
+    return slot.entity;
   };
 }
 

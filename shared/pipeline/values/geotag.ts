@@ -2,7 +2,6 @@ import * as z from 'zod';
 import { Gazetteer, type Located, type PlaceQuery } from '../../engines/gazetteer.js';
 import type { Point } from '../../model/document.js';
 import { parsePoint, type Scale } from '../../model/geo.js';
-import { rememberingMany } from '../../model/remembering.js';
 import { fields, flag, listOf, text } from '../../model/schema.js';
 import type { ConfigPath } from '../config-path.js';
 import type { Draft } from '../draft.js';
@@ -61,18 +60,21 @@ function compileLookup(spec: GeotagSpec, configPath: ConfigPath): Geotag {
     configPath.warn('gives no position: it needs lat and lon, or a place name');
   // Loaded now, since under the watchdog it would count against a document.
   const gazetteer = configPath.compilation.outside && parts.some(Boolean) ? Gazetteer.shared() : undefined;
-  const lookUp = rememberingMany((names): ReturnType<Geotag> => {
-    const [city, region, country, countryCode] = names.split('\0').map((name) => name || undefined);
-    const nation = { country, countryCode };
-    const looser =
-      spec.strictMatch === false ? [city && { city, ...nation }, region && { region, ...nation }, nation] : [];
-    for (const query of [{ city, region, ...nation }, ...looser]) {
-      const place = query && gazetteer && findPlace(gazetteer, query);
-      if (place) return { point: place.point, scale: place.scale, fullName: gazetteer?.fullName(place) };
-    }
-    return undefined;
-  });
-  return (draft) => lookUp(parts.map((part) => part?.(draft)?.trim() ?? '').join('\0'));
+  return (draft) => {
+    if (!gazetteer) return undefined;
+    const [city, region, country, countryCode] = parts.map((part) => part?.(draft)?.trim() || undefined);
+    const query = { city, region, country, countryCode };
+    const place =
+      findPlace(gazetteer, query) ?? (spec.strictMatch === false ? findLoosely(gazetteer, query) : undefined);
+    return place && { point: place.point, scale: place.scale, fullName: gazetteer.fullName(place) };
+  };
+}
+
+/** The city in any region, or else the region, or else the country. */
+function findLoosely(gazetteer: Gazetteer, { city, region, ...nation }: PlaceQuery): Located | undefined {
+  const asCity = city === undefined ? undefined : findPlace(gazetteer, { city, ...nation });
+  const asRegion = region === undefined ? undefined : gazetteer.find({ region, ...nation });
+  return asCity ?? asRegion ?? gazetteer.find(nation);
 }
 
 /** A city may come with its region or its country, as in "Portland, Maine". */

@@ -1,5 +1,4 @@
 import { isPlaceholder, personName } from '../../engines/standard-names.js';
-import { rememberingMany } from '../../model/remembering.js';
 
 const PATTERN_TYPE = /^(EmailAddress|PhoneNumber|IPAddress|IBAN|CVE|(Md5|Sha1|Sha256)Hash)$/i;
 
@@ -14,8 +13,8 @@ export async function standardizerFor(type = ''): Promise<Standardize> {
     const { findPatterns } = await import('../../engines/patterns.js');
     rewrite = (name) => findPatterns(name).entities[0]?.disambiguated_name ?? name;
   }
-  return rememberingMany((written) => {
+  return (written) => {
     const name = written.replace(/[\s\p{Cc}]+/gu, ' ').trim();
     return isPlaceholder(name) ? undefined : rewrite(name);
-  });
+  };
 }
