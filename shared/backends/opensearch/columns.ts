@@ -12,7 +12,7 @@ import { tagOf } from './tags.js';
 const EVERY_SET_OF_TYPES = Array.from({ length: 15 }, (_, at) => at + 1);
 const SPANNED = ['number', 'date'] as const;
 
-function startOf(field: string, type: CellType): string {
+export function startOf(field: string, type: CellType): string {
   return tagOf(field) + type.charAt(0);
 }
 

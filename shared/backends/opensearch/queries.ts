@@ -127,3 +127,8 @@ function shapeQuery(field: string, shape: Shape): object {
   const [top, right] = [Math.min(90, max.lat + SLACK_DEGREES), Math.min(180, max.lon + SLACK_DEGREES)];
   return { geo_bounding_box: { [field]: { top, left, bottom, right } } };
 }
+
+/** Finds the communities' documents that meet a condition, without scoring them. */
+export function queryWithin(communityIds: string[], where: Condition): object {
+  return { bool: { filter: [inCommunities(communityIds), toQuery(where)] } };
+}

@@ -21,9 +21,10 @@ import { placeIn } from '../../search/keys.js';
 import { ALL, allOf, type Condition, counting, type Facet, type SearchPlan } from '../../search/plan.js';
 import { facetsBySampling, sampleOf, scaledUp } from '../../search/sampling.js';
 import { type Bulk, sendBulk, toBulks } from './bulk.js';
+import { type LeadingCellsReply, leadingCellsIn, leadingCellsRequest } from './leading-cells.js';
 import { MAPPING_VERSION, onlyFieldsOf, type PackedEntity, type StoredPart, toIndexed } from './mapping.js';
 import { conditionForOlderMapping, planForOlderMapping } from './older-mapping.js';
-import { inCommunities, toQuery } from './queries.js';
+import { inCommunities, queryWithin, toQuery } from './queries.js';
 import {
   type FacetReply,
   facetRequests,
@@ -39,6 +40,9 @@ import { IndexVersions, type LiveMapping } from './versions.js';
 
 /** Under OpenSearch's limits on a page of hits, the values of a `terms` query and the buckets of a reply. */
 const MOST_AT_ONCE = 10_000;
+
+/** So few matches are sorted by a column sooner than its first values could be found. */
+const SORTED_WHOLE = 5000;
 
 /** Serverless cannot be told to refresh, and does so about every 10 s. */
 const SERVERLESS_REFRESH_MILLIS = 11_000;
@@ -152,6 +156,29 @@ export class OpenSearchIndex implements SearchIndex {
 
   async search(given: SearchPlan, deadline?: Deadline): Promise<SearchResult> {
     const plan = (await this.isUpgrading(deadline)) ? planForOlderMapping(given) : given;
+    const hits = await this.#hitsByLeadingCells(plan, deadline);
+    if (!hits) return this.#searchAllMatches(plan, deadline);
+    return { ...(await this.#searchAllMatches({ ...plan, order: undefined, skip: 0, limit: 0 }, deadline)), hits };
+  }
+
+  /** The quick way to sort many matches by a column. It gives nothing where it cannot fill the page. */
+  async #hitsByLeadingCells(plan: SearchPlan, deadline?: Deadline): Promise<Hit[] | undefined> {
+    const { communityIds, where, order, skip, limit } = plan;
+    if (order?.by !== 'column' || limit === 0) return undefined;
+    const wanted = skip + limit;
+    const aggs = leadingCellsRequest(order, wanted);
+    if (!aggs || (await this.#count(communityIds, where, deadline)) <= SORTED_WHOLE) return undefined;
+    const query = queryWithin(communityIds, where);
+    const { aggregations = {} } = await this.#search<LeadingCellsReply>({ query, size: 0, aggs }, deadline);
+    const cells = leadingCellsIn(aggregations, order, wanted);
+    if (!cells) return undefined;
+    const narrowed = { ...plan, where: allOf(where, { kind: 'native', clause: { terms: { cells } } }) };
+    const first = await this.#search({ ...hitsRequest(narrowed), size: Math.min(MOST_AT_ONCE, wanted) }, deadline);
+    const hits = await this.#hits(narrowed, first, deadline);
+    return hits.length === limit ? hits : undefined;
+  }
+
+  async #searchAllMatches(plan: SearchPlan, deadline?: Deadline): Promise<SearchResult> {
     const { exact, sampled } = facetsBySampling(plan);
     const aggs = facetRequests(exact, plan.aliasesAndFilters);
     if (plan.nativeAggregations) aggs.native = { filter: { match_all: {} }, aggs: plan.nativeAggregations };
@@ -176,7 +203,7 @@ export class OpenSearchIndex implements SearchIndex {
   }
 
   async #count(communityIds: string[], where: Condition, deadline?: Deadline): Promise<number> {
-    const query = { bool: { filter: [inCommunities(communityIds), toQuery(where)] } };
+    const query = queryWithin(communityIds, where);
     return (await this.#search({ query, size: 0, track_total_hits: true }, deadline)).hits.total.value;
   }
 
@@ -189,7 +216,7 @@ export class OpenSearchIndex implements SearchIndex {
     const found = wanted.length > 0 ? await this.#count(communityIds, where, deadline) : 0;
     if (found === 0) return { facets: facetsIn(undefined, wanted) };
     const inSample = sampleOf(found, sampling);
-    const query = { bool: { filter: [inCommunities(communityIds), toQuery(allOf(where, inSample ?? ALL))] } };
+    const query = queryWithin(communityIds, allOf(where, inSample ?? ALL));
     const { hits, aggregations } = await this.#search<Record<string, FacetReply>>(
       { query, size: 0, track_total_hits: true, aggs: facetRequests(wanted, aliasesAndFilters) },
       deadline,

@@ -73,6 +73,34 @@ export function columnsContract(open) {
     expect(await urls({ order: { ...order, descending: true }, skip: 2, limit: 3 })).toBe('acb');
   });
 
+  test('pages through a long table in the same order, across ties, types, columns and rows of several cells', async () => {
+    const other = 'metadata.json.size';
+    const tail = Array.from({ length: 5100 }, (_, n) => row(`<${n}>`, `m${String(n).padStart(4, '0')}`));
+    const { urls, search } = await indexWith([
+      row('a', ['1', '2', '3', '4']),
+      row('b', '7'),
+      makeDocument({ url: 'c', metadata: { json: [{ size: '7' }] } }),
+      row('d', '007'),
+      row('e', '8'),
+      row('f', '2024-01-01'),
+      row('g', '-'),
+      ...tail,
+    ]);
+    const page = (descending, skip, limit) => ({
+      order: { by: 'column', fields: [FIELD, other], descending },
+      skip,
+      limit,
+    });
+    expect(await urls(page(false, 0, 1))).toBe('a');
+    expect(await urls(page(false, 0, 3))).toBe('abc');
+    expect(await urls(page(false, 2, 6))).toBe('cdef<0><1>');
+    expect(await urls(page(true, 0, 2))).toBe('eb');
+    expect(await urls(page(true, 3, 5))).toBe('daf<5099><5098>');
+    expect(await urls({ ...page(true, 0, 2), where: not(between(0, 9)) })).toBe('cd');
+    expect(await urls({ ...page(true, 0, 2), where: not(oneOf('url', [...'abcdef'])) })).toBe('<5099><5098>');
+    expect(await search(page(true, 0, 2))).toMatchObject({ found: 5107, total: 5107 });
+  });
+
   test("lists the columns of the given communities' documents, and no other's", async () => {
     const secret = makeDocument({ communityId: OTHER_COMMUNITY, metadata: { secret: ['1'] } });
     const { index, apply, search } = await indexWith([row('a', '1'), row('b', ['2', 'two']), secret]);
