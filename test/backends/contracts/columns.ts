@@ -97,7 +97,7 @@ export function columnsContract(open) {
     expect(await urls(page(true, 0, 2))).toBe('eb');
     expect(await urls(page(true, 3, 5))).toBe('daf<5099><5098>');
     expect(await urls({ ...page(true, 0, 2), where: not(between(0, 9)) })).toBe('cd');
-    expect(await urls({ ...page(true, 0, 2), where: not(oneOf('url', [...'abcdef'])) })).toBe('<5099><5098>');
+    expect(await urls({ ...page(true, 0, 2), where: { ...between(), types: ['text'] } })).toBe('<5099><5098>');
     expect(await search(page(true, 0, 2))).toMatchObject({ found: 5107, total: 5107 });
   });
 
