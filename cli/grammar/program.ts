@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
+import { PROSE_ENGINES } from '../../shared/model/installation.js';
 import { addEntityCommands, addNetworkCommands } from './entity-commands.js';
 import { addExamples } from './examples.js';
 import { addAdminCommands, addAnalysisCommands, addBucketCommands, addJobCommands } from './job-commands.js';
@@ -23,9 +24,7 @@ export function createProgram(): Command {
     return command(name, description)
       .argument('[path]', 'a file, a folder, or the URL of a feed or page, to read with no definition')
       .option('--source <file>', 'a source definition')
-      .addOption(
-        new Option('--engine <name>', 'which engine finds the names in prose').choices(['default', 'fast', 'accurate']),
-      )
+      .addOption(new Option('--engine <name>', 'which engine finds the names in prose').choices(PROSE_ENGINES))
       .option('--print-source', 'only show the definition, to edit and use with --source')
       .option('--community <id or name>', 'whose documents they are (default: the system community)')
       .option('--json', 'print the result as JSON');
