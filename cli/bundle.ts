@@ -1,5 +1,5 @@
 // The last step of the build. Node takes longer to find and load the command's 200 modules than a small command takes
-// to run, so they are joined into a few. The threads still run the compiler's own output.
+// to run, so they are joined into a few. The threads of jobs and parsers still run the compiler's own output.
 
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,7 +9,18 @@ import { writeReplySchemas } from './build/reply-schemas.js';
 
 const FOLDER = 'dist/cli';
 /** Those that a plain harvest or query loads, and that read no files of their own. */
-const JOINED = ['csv-parse', 'entities', 'fastest-levenshtein', 'htmlparser2', 'json5', 'p-map', 'zod'];
+const JOINED = [
+  '@orama/stemmers',
+  '@orama/stopwords',
+  'porter2',
+  'csv-parse',
+  'entities',
+  'fastest-levenshtein',
+  'htmlparser2',
+  'json5',
+  'p-map',
+  'zod',
+];
 /** These call `require`, so they can be joined only into a script. */
 const JOINED_IN_SCRIPT = ['better-sqlite3', 'commander'];
 
@@ -34,6 +45,15 @@ buildSync({
   entryNames: '[name]',
   chunkNames: 'part-[hash]',
   splitting: true,
+  format: 'esm',
+  external: allBut(...JOINED),
+});
+
+// Every command that writes waits for the first of these to start.
+buildSync({
+  ...common,
+  entryPoints: ['shared/backends/embedded/writer-thread.ts', 'shared/backends/embedded/checkpoint-thread.ts'],
+  outdir: FOLDER,
   format: 'esm',
   external: allBut(...JOINED),
 });

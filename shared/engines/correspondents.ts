@@ -19,11 +19,12 @@ function tidied(shown: string): string {
 
 /** From a mail's headers: who wrote to whom, by address, since many give no name. `isPerson` judges the names that they do give. */
 export function findCorrespondents(document: Document, isPerson: (name: string) => boolean): Correspondents {
-  const headers = mailHeadersOf(document) ?? {};
+  const headers = mailHeadersOf(document);
   const found: Correspondents = { entities: [], associations: [] };
+  if (!headers) return found;
 
   function addressesIn(...names: string[]): Entity[] {
-    const written = names.flatMap((name) => headers[name] ?? []);
+    const written = names.flatMap((name) => headers?.[name] ?? []);
     if (written.length > LIMITS.linkedRecipients)
       found.note = `only the first ${LIMITS.linkedRecipients} of a mail's recipients are linked to its sender`;
     return written.slice(0, LIMITS.linkedRecipients).flatMap((one) => {

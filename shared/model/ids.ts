@@ -1,6 +1,7 @@
 import { hash, randomBytes } from 'node:crypto';
 
 export const SYSTEM_COMMUNITY = '4c927585d591d31d7b37097a';
+const IDS_AT_ONCE = 32;
 
 /** 24 hex digits that depend on the parts alone. Stored data relies on this never changing. */
 export function derivedId(...parts: string[]): string {
@@ -21,8 +22,14 @@ export function isId(text: string): boolean {
   return /^[\da-f]{24}$/.test(text);
 }
 
+/** Each write to the catalog takes an id, and asking for random bytes costs the same for one id as for many. */
+let unusedDigits = '';
+
 export function randomId(): string {
-  return randomBytes(12).toString('hex');
+  unusedDigits ||= randomBytes(12 * IDS_AT_ONCE).toString('hex');
+  const id = unusedDigits.slice(0, 24);
+  unusedDigits = unusedDigits.slice(24);
+  return id;
 }
 
 /** 192 random bits, in characters that need no escaping. */

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { FEATURE_SLOTS, type Features, LABELS, type Lexicon, ROLES } from './features.js';
+import { Vocabulary } from './vocabulary.js';
 
 /** Weights are stored as bytes, in steps of this size. */
 export const WEIGHT_STEP = 1 / 16;
@@ -12,36 +13,35 @@ const SLOT_BYTES = FEATURE_SLOTS * LABELS.length;
 /** A linear classifier of spans. What each word's meaning adds in each role was worked out in training, from word vectors. */
 export class NameModel implements Lexicon {
   static #shared?: NameModel;
-  readonly #ranks = new Map<string, number>();
+  readonly #vocabulary: Vocabulary;
 
-  /** `weights` holds those of the feature slots, then those of the words. */
+  /** `words` may be one text with a word on each line. `weights` holds those of the feature slots, then those of the words. */
   constructor(
-    private readonly words: string[],
+    words: string[] | string,
     private readonly weights: Int8Array,
   ) {
-    for (let rank = 0; rank < words.length; rank++) this.#ranks.set(words[rank] as string, rank);
+    this.#vocabulary = new Vocabulary(Array.isArray(words) ? words.join('\n') : words);
   }
 
   static shared(): NameModel {
     if (!NameModel.#shared) {
-      const bytes = gunzipSync(readFileSync(createRequire(import.meta.url).resolve('#name-model')));
+      const file = readFileSync(createRequire(import.meta.url).resolve('#name-model'));
+      const bytes = gunzipSync(file, { chunkSize: 2 ** 20 });
       const end = bytes.indexOf(0);
-      NameModel.#shared = new NameModel(
-        bytes.toString('utf8', 0, end).split('\n'),
-        new Int8Array(bytes.subarray(end + 1)),
-      );
+      const weights = new Int8Array(bytes.buffer, bytes.byteOffset + end + 1, bytes.length - end - 1);
+      NameModel.#shared = new NameModel(bytes.toString('utf8', 0, end), weights);
     }
     return NameModel.#shared;
   }
 
   toFile(): Buffer {
-    return gzipSync(Buffer.concat([Buffer.from(`${this.words.join('\n')}\0`), Buffer.from(this.weights)]), {
+    return gzipSync(Buffer.concat([Buffer.from(`${this.#vocabulary.text}\0`), Buffer.from(this.weights)]), {
       level: 9,
     });
   }
 
   rank(word: string): number {
-    return this.#ranks.get(word) ?? -1;
+    return this.#vocabulary.rank(word);
   }
 
   casing(rank: number): number {
