@@ -29,29 +29,67 @@ export interface NameEvidence {
 }
 
 export function weighNames(names: string[]): NameEvidence {
-  const model = NameModel.shared();
-  const ranksOf = (name: string): number[] => (fold(name).match(/\p{L}{2,}/gu) ?? []).map((word) => model.rank(word));
-  const asPeople = names.map(personName);
-  const chances = asPeople.flatMap((name) => {
-    const ranks = ranksOf(name);
-    const known = (some: number[]): number[] => some.filter((rank) => rank >= 0);
-    return known(ranks).length > 0
-      ? [model.probabilities({ slots: [], words: [known(ranks), known(ranks.slice(-1))] })]
-      : [];
-  });
-  function meanChance(label: (typeof LABELS)[number]): number {
-    const sum = chances.reduce((total, own) => total + (own[LABELS.indexOf(label)] ?? 0) / (1 - (own[0] ?? 0)), 0);
-    return sum / Math.max(1, chances.length);
+  return new WeighedNames(names);
+}
+
+/** Most columns are settled by one or two kinds of evidence, so each kind is worked out only when it is asked for. */
+class WeighedNames implements NameEvidence {
+  #asPeople?: string[];
+  #chances?: number[][];
+
+  constructor(private readonly names: string[]) {}
+
+  get person(): number {
+    return this.#meanChance('person');
   }
-  const isOrdinary = (rank: number): boolean => model.casing(rank) > 0 && model.casing(rank) <= ORDINARY_CASING;
-  return {
-    person: meanChance('person'),
-    organization: meanChance('organization'),
-    place: meanChance('place'),
-    fullNames: shareOf(asPeople, (name) => PERSONAL_NAME.test(name)),
-    legalForms: shareOf(names, (name) => LEGAL_FORM.test(name)),
-    ordinary: shareOf(names, (name) => ranksOf(name).every(isOrdinary)),
-  };
+
+  get organization(): number {
+    return this.#meanChance('organization');
+  }
+
+  get place(): number {
+    return this.#meanChance('place');
+  }
+
+  get fullNames(): number {
+    return shareOf(this.#personNames(), (name) => PERSONAL_NAME.test(name));
+  }
+
+  get legalForms(): number {
+    return shareOf(this.names, (name) => LEGAL_FORM.test(name));
+  }
+
+  get ordinary(): number {
+    const model = NameModel.shared();
+    const isOrdinary = (rank: number): boolean => model.casing(rank) > 0 && model.casing(rank) <= ORDINARY_CASING;
+    return shareOf(this.names, (name) => ranksOf(name).every(isOrdinary));
+  }
+
+  #personNames(): string[] {
+    this.#asPeople ??= this.names.map(personName);
+    return this.#asPeople;
+  }
+
+  #meanChance(label: (typeof LABELS)[number]): number {
+    this.#chances ??= this.#personNames()
+      .map(ranksOf)
+      .filter((ranks) => ranks.some(isKnown))
+      .map((ranks) =>
+        NameModel.shared().probabilities({
+          slots: [],
+          words: [ranks.filter(isKnown), ranks.slice(-1).filter(isKnown)],
+        }),
+      );
+    const at = LABELS.indexOf(label);
+    const sum = this.#chances.reduce((total, own) => total + (own[at] ?? 0) / (1 - (own[0] ?? 0)), 0);
+    return sum / Math.max(1, this.#chances.length);
+  }
+}
+
+const isKnown = (rank: number): boolean => rank >= 0;
+
+function ranksOf(name: string): number[] {
+  return (fold(name).match(/\p{L}{2,}/gu) ?? []).map((word) => NameModel.shared().rank(word));
 }
 
 export interface PlaceEvidence {
@@ -68,6 +106,7 @@ export function weighPlaces(names: string[], scale: Located['scale']): PlaceEvid
     .map((name) => gazetteer.named(scale === 'city' ? name.replace(/,.*/, '') : name))
     .map((places) => places.filter((place) => place.scale === scale))
     .filter((places) => places.length > 0);
+  if (found.length === 0) return { found: 0, wellKnown: 0 };
   const byCountry = new Map<string, number>();
   for (const places of found)
     for (const code of new Set(places.map(({ countryCode }) => countryCode)))
@@ -84,5 +123,5 @@ export function weighPlaces(names: string[], scale: Located['scale']): PlaceEvid
 }
 
 export function shareOf<T>(items: T[], test: (item: T) => boolean): number {
-  return items.filter(test).length / Math.max(1, items.length);
+  return items.reduce((count, item) => (test(item) ? count + 1 : count), 0) / Math.max(1, items.length);
 }

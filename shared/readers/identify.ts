@@ -1,10 +1,10 @@
 // Chooses a file's entry in `formats.ts`.
 import { extname } from 'node:path';
 import { MalformedFile } from '../model/errors.js';
-import { decode } from './decode.js';
+import { decode, NO_BYTES } from './decode.js';
 import type { FileFormat, RecordFormat } from './file-format.js';
 import { FORMATS } from './formats.js';
-import type { ReadableFile, ReaderSettings } from './reader.js';
+import type { ReadableFile, ReaderSettings, Warn } from './reader.js';
 import { looksBinary, refusalByContent, refusalByName, refusalOfPackage } from './unreadable.js';
 
 /** How much of a file a `signature` is shown. */
@@ -39,18 +39,18 @@ async function identifyBroadly(file: ReadableFile, settings: ReaderSettings): Pr
 
   // Any other `type`, such as `tika`, asks for each file to be one document.
   const isDetected = settings.detect && settings.XmlRootLevelValues.length === 0;
-  const allowed = FORMATS.filter(
-    (format) => !(settings.type && 'records' in format) && (isDetected || !format.needsDetect),
-  );
-  if (signed && (allowed.includes(signed) || looksBinary(head))) return signed;
-  const named = allowed.filter((format) => hasExtension(format, extension));
+  const isAllowed = (format: FileFormat): boolean =>
+    !(settings.type && 'records' in format) && (isDetected || !format.needsDetect);
+  if (signed && (isAllowed(signed) || looksBinary(head))) return signed;
+  const named = FORMATS.filter((format) => hasExtension(format, extension) && isAllowed(format));
   const knownByName = named.find((format) => !isBinary(format) && !format.textSignature);
   if (knownByName) return knownByName;
 
   const start = await decodeHead(head, settings);
   if (start === undefined) throw refusalByName(head, extension, named.length > 0);
   const knownByText =
-    allowed.find((format) => format.textSignature?.(start, extension)) ?? named.find((format) => format.textSignature);
+    FORMATS.find((format) => isAllowed(format) && format.textSignature?.(start, extension)) ??
+    named.find((format) => format.textSignature);
   if (knownByText) return knownByText;
 
   if (head.length === 0 && named.some(isBinary)) throw new MalformedFile('it is empty');
@@ -78,14 +78,18 @@ export function recordFormatOfType(type: string): RecordFormat | undefined {
   return recordFormats().find((format) => format.name === wanted || hasExtension(format, wanted));
 }
 
-export function hasExtension({ extensions = [] }: FileFormat, extension: string): boolean {
-  return extensions.some((one) => (typeof one === 'string' ? one === extension : one.test(extension)));
+export function hasExtension({ extensions }: FileFormat, extension: string): boolean {
+  return extensions?.some((one) => (typeof one === 'string' ? one === extension : one.test(extension))) ?? false;
 }
 
 /** The start of a file's text, for `detect` to look at. */
-export async function readSample(file: ReadableFile, { encoding }: ReaderSettings): Promise<string> {
+export async function readSample(
+  file: ReadableFile,
+  { encoding }: ReaderSettings,
+  warn: Warn = () => {},
+): Promise<string> {
   let sample = '';
-  for await (const text of decode(file.open(), encoding, () => {})) {
+  for await (const text of decode(file.open(), encoding, warn)) {
     sample += text;
     if (sample.length >= SAMPLE_CHARS) break;
   }
@@ -96,7 +100,7 @@ function recordFormats(): RecordFormat[] {
   return FORMATS.filter((format) => 'records' in format);
 }
 
-function isBinary(format: FileFormat): boolean {
+export function isBinary(format: FileFormat): boolean {
   return 'signature' in format || 'inZip' in format || 'inOle' in format;
 }
 
@@ -106,9 +110,9 @@ async function guessRecordFormat(sample: string): Promise<RecordFormat | undefin
 }
 
 async function readHead(file: ReadableFile): Promise<Buffer> {
-  let head: Buffer = Buffer.alloc(0);
+  let head: Buffer = NO_BYTES;
   for await (const chunk of file.open()) {
-    head = Buffer.concat([head, chunk.subarray(0, HEAD_BYTES)]);
+    head = head.length === 0 && chunk instanceof Buffer ? chunk : Buffer.concat([head, chunk.subarray(0, HEAD_BYTES)]);
     if (head.length >= HEAD_BYTES) break;
   }
   return head.subarray(0, HEAD_BYTES);

@@ -14,10 +14,10 @@ export class SqliteCatalog implements Catalog {
   ) {}
 
   async get(partition: string, keys: string[]): Promise<(CatalogItem | undefined)[]> {
-    return keys.map((key) => {
-      const row = rowAt(this.connection, partition, key);
-      return row && toItem(row);
-    });
+    const rowsOf = (): (CatalogRow | undefined)[] => keys.map((key) => rowAt(this.connection, partition, key));
+    // Outside a transaction, each read would take a lock of its own.
+    const rows = keys.length > 1 ? this.connection.snapshot(rowsOf) : rowsOf();
+    return rows.map((row) => row && toItem(row));
   }
 
   put(partition: string, key: string, value: unknown, expected?: Expected): Promise<string | undefined> {

@@ -24,7 +24,7 @@ export const schema = fields({
   "Gives each row of a file a title, a description, entities and links, by [what its table's columns hold](../file-formats.md#what-the-columns-become). It decides for each file or sheet, so one source can read many different tables. It does nothing to documents that are not records of a file.",
 );
 
-const ELEMENTS_KEPT = 100;
+const TABLES_KEPT = 100;
 
 const parts = z.object({
   docMetadata: docMetadata.schema,
@@ -36,21 +36,22 @@ const parts = z.object({
 export function compile(_config: z.output<typeof schema>, configPath: ConfigPath): Step {
   const stepsByTable = new WeakMap<TableChoices, Step[]>();
   // A folder's tables are often alike.
-  const stepsByElement = new Map<string, Step[]>();
+  const stepsByChoices = new Map<string, Step[]>();
   return (draft) => {
     const { table } = draft.job;
     if (!table) return undefined;
     const steps = stepsByTable.get(table);
     if (steps) return runSteps(steps, draft);
-    return async () => {
-      const element = elementFor(table);
-      const key = JSON.stringify(element);
-      const compiled = stepsByElement.get(key) ?? (await compileTable(element, configPath));
-      if (stepsByElement.size === ELEMENTS_KEPT) stepsByElement.clear();
-      stepsByElement.set(key, compiled);
+    const choices = JSON.stringify([table.columns, table.title, table.description, table.links, table.year]);
+    const adopt = (compiled: Step[]): Wait | undefined => {
+      if (stepsByChoices.size === TABLES_KEPT) stepsByChoices.clear();
+      stepsByChoices.set(choices, compiled);
       stepsByTable.set(table, compiled);
-      await runSteps(compiled, draft)?.();
+      return runSteps(compiled, draft);
     };
+    const ofLikeTable = stepsByChoices.get(choices);
+    if (ofLikeTable) return adopt(ofLikeTable);
+    return async () => adopt(await compileTable(elementFor(table), configPath))?.();
   };
 }
 

@@ -92,9 +92,15 @@ export function fixedJudgement(role: ColumnRole = 'text'): Judgement | undefined
 }
 
 function columnOf(label: string, counts: Map<string, number>): Column {
-  const all = [...counts].filter(([value]) => !isPlaceholder(value));
+  const all: string[] = [];
+  let filled = 0;
+  counts.forEach((count, value) => {
+    if (isPlaceholder(value)) return;
+    all.push(value);
+    filled += count;
+  });
   const step = Math.ceil(all.length / VALUES_JUDGED);
-  const values = all.flatMap(([value], at) => (at % step === 0 ? value.slice(0, CHARS_JUDGED) : []));
+  const values = all.filter((_, at) => at % step === 0).map((value) => value.slice(0, CHARS_JUDGED));
   // Programs call the column that names each row `key` or `id`, whatever it holds.
   const holdsNames = /^(key|id|index)$/i.test(label) && shareOf(values, (value) => WORDS.test(value)) >= 0.8;
   return {
@@ -102,7 +108,7 @@ function columnOf(label: string, counts: Map<string, number>): Column {
     meaning: holdsNames ? undefined : meaningOf(label),
     values,
     distinct: all.length,
-    filled: all.reduce((sum, [, count]) => sum + count, 0),
+    filled,
   };
 }
 
@@ -219,37 +225,43 @@ function asPlace(column: Column, evidence: NameEvidence): Judgement | undefined 
 
 function asPersonOrOrganization(column: Column, evidence: NameEvidence): Judgement | undefined {
   const { meaning, distinct } = column;
-  const { person, organization, fullNames, legalForms, ordinary } = evidence;
   if (meaning !== undefined && !['person', 'organization', 'party'].includes(meaning)) return undefined;
   if (mostly(column, /^\S*[\d_]\S*$/)) return undefined;
   const asPerson = (reason: string): Judgement => ({ role: 'person', type: 'Person', reason });
   const asOrganization = (reason: string): Judgement => ({ role: 'organization', type: 'Organization', reason });
 
-  if (legalForms >= 0.3) return asOrganization('its cells end as the names of companies do');
+  if (evidence.legalForms >= 0.3) return asOrganization('its cells end as the names of companies do');
   // A team or a school may be a part of the user's own organisation, such as "Sales".
-  if (meaning === 'organization' && !(ordinary > 0.9 && /^(team|school|business)$/.test(headWordOf(column.label))))
+  if (
+    meaning === 'organization' &&
+    !(/^(team|school|business)$/.test(headWordOf(column.label)) && evidence.ordinary > 0.9)
+  )
     return asOrganization('its name says that it holds organisations');
-  if (meaning === 'person' && person >= 0.8 * organization && ordinary < 0.8)
+  const { person, organization } = evidence;
+  if (meaning === 'person' && person >= 0.8 * organization && evidence.ordinary < 0.8)
     return asPerson('its name says that it holds people');
   const isHinted = meaning === 'party' || /^((full ?)?name|key|id)$/i.test(column.label);
-  if (person >= (isHinted ? 0.42 : 0.55) && (fullNames >= 0.7 || (meaning === 'party' && ordinary < 0.3)))
+  if (
+    person >= (isHinted ? 0.42 : 0.55) &&
+    (evidence.fullNames >= 0.7 || (meaning === 'party' && evidence.ordinary < 0.3))
+  )
     return asPerson('its cells are the names of people');
   if (
     meaning
       ? organization >= 0.35
-      : organization >= 0.55 && distinct >= 3 && ordinary < 0.6 && !mostly(column, /^\p{Lu}{1,5}$/u)
+      : organization >= 0.55 && distinct >= 3 && evidence.ordinary < 0.6 && !mostly(column, /^\p{Lu}{1,5}$/u)
   )
     return asOrganization('its cells are the names of organisations');
   return undefined;
 }
 
-function asOwnType(column: Column, { ordinary }: NameEvidence, isWhole: boolean): Judgement {
+function asOwnType(column: Column, evidence: NameEvidence, isWhole: boolean): Judgement {
   const { label, meaning, distinct, filled } = column;
   if (meaning === 'prose') return { role: 'text', reason: 'its cells are short notes' };
   if (holdsProgramsCodes(column)) return { role: 'flag', reason: "its cells are a program's codes" };
   // The first rows of a sorted table may all have one value.
   if (distinct === 1 && filled > 1 && isWhole) return { role: 'flag', reason: 'it has only one value' };
-  if (distinct <= 2 && filled > 2 * distinct && ordinary === 1 && (isWhole || distinct === 2))
+  if (distinct <= 2 && filled > 2 * distinct && evidence.ordinary === 1 && (isWhole || distinct === 2))
     return { role: 'flag', reason: 'it has only two values' };
   const isLocality = meaning === 'locality' || meaning === 'city';
   if (repeats(column) || isLocality || (filled < FEW_CELLS && distinct < filled))

@@ -1,19 +1,38 @@
 // A file may hold other tables or lists beside its chief one. Each has columns of its own, so each is sampled apart.
-import type { FileRecord } from '../reader.js';
-import { lookThrough, type Read, ROWS_SAMPLED } from './sample.js';
+import type { FileRecord, ReaderSettings } from '../reader.js';
+import { findHints } from './hints.js';
+import { type Hints, lookThrough, type Read, ROWS_SAMPLED } from './sample.js';
 
 /** The records of further tables are still read, but their columns are not judged. */
 const MOST_TABLES = 200;
 const MOST_CHARS_HELD = 16_000_000;
+const RECORDS_HINTING = 50;
+
+export interface TableStart {
+  /** Reads at least the table's first records once more. */
+  read: Read;
+  hints: Hints;
+}
 
 export class FileTables {
   #others?: Promise<Map<string, FileRecord[]>>;
+  readonly #starts = new Map<string | undefined, TableStart>();
 
-  constructor(private readonly read: Read) {}
+  constructor(
+    private readonly read: Read,
+    private readonly chosenRoles?: ReaderSettings['chosenRoles'],
+  ) {}
 
-  /** Reads at least the first records of the table with this name, or of the chief one. */
-  startOf(table?: string): Read {
-    return table === undefined ? () => this.#readChief() : () => this.#readOther(table);
+  /** Of the table with this name, or of the chief one. */
+  async startOf(table?: string): Promise<TableStart> {
+    const known = this.#starts.get(table);
+    if (known) return known;
+    const read: Read = table === undefined ? () => this.#readChief() : () => this.#readOther(table);
+    const records: FileRecord[] = [];
+    await lookThrough(read, (record) => records.push(record) < RECORDS_HINTING);
+    const start = { read, hints: findHints(records, this.chosenRoles?.(table)) };
+    this.#starts.set(table, start);
+    return start;
   }
 
   async otherNames(): Promise<string[]> {

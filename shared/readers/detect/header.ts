@@ -42,10 +42,12 @@ const kindOfShort = rememberingMany((cell): Kind => {
 });
 
 function columnsOf(row: string[], rows: string[][]): Column[] {
-  return row.map((written, at) => {
-    const below = rows.map((cells) => cells[at]?.trim() ?? '').filter((cell) => cell && !isPlaceholder(cell));
-    return { cell: written.trim(), kind: kindOf(written.trim()), below, kindsBelow: below.map(kindOf) };
-  });
+  return row.map((written, at) => columnUnder(written, at, rows));
+}
+
+function columnUnder(written: string, at: number, rows: string[][]): Column {
+  const below = rows.map((cells) => cells[at]?.trim() ?? '').filter((cell) => cell && !isPlaceholder(cell));
+  return { cell: written.trim(), kind: kindOf(written.trim()), below, kindsBelow: below.map(kindOf) };
 }
 
 const isNumeric = (kind: Kind): boolean => kind === 'number' || kind === 'amount' || kind === 'year';
@@ -57,6 +59,10 @@ function namesValues({ kind, kindsBelow }: Column): boolean {
   return (kind === 'date' || kind === 'code') && mostly(isNumeric);
 }
 
+function namesAnyValues(row: string[], rows: string[][]): boolean {
+  return row.some((written, at) => namesValues(columnUnder(written, at, rows)));
+}
+
 function hasUsualNames(row: string[]): boolean {
   const names = row.filter((cell) => kindOf(cell.trim()) === 'words');
   return names.length > 0 && names.filter(isUsualColumnName).length >= names.length / 2;
@@ -64,8 +70,8 @@ function hasUsualNames(row: string[]): boolean {
 
 /** Whether a table's first row is plainly data. `rows` are those that follow it. */
 export function isData(row: string[], rows: string[][]): boolean {
+  if (namesAnyValues(row, rows)) return false;
   const columns = columnsOf(row, rows);
-  if (columns.some(namesValues)) return false;
   const isLikeBelow = ({ kind, kindsBelow }: Column): boolean =>
     kind === 'number' ? kindsBelow.some(isNumeric) : kindsBelow.includes(kind);
   if (columns.some((column) => ['number', 'date', 'address'].includes(column.kind) && isLikeBelow(column))) return true;
@@ -91,7 +97,7 @@ function listsPeople({ cell, below }: Column): boolean {
 
 /** Whether anything but its place shows that a row is a header. */
 export function isPlainlyHeader(row: string[], rows: string[][]): boolean {
-  return columnsOf(row, rows).some(namesValues) || hasUsualNames(row) || isInSmallLetters(row, rows);
+  return namesAnyValues(row, rows) || hasUsualNames(row) || isInSmallLetters(row, rows);
 }
 
 /** Programs write names in small letters, which tells only if the data is written otherwise. */
@@ -101,7 +107,7 @@ function isInSmallLetters(row: string[], rows: string[][]): boolean {
 
 /** Whether a row has the form of a header, and stands over values. */
 export function headsValues(row: string[], rows: string[][]): boolean {
-  return mayBeHeader(row) && columnsOf(row, rows).some(namesValues);
+  return mayBeHeader(row) && namesAnyValues(row, rows);
 }
 
 /** The rows of a table so far, or its first few. */

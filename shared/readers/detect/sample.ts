@@ -3,6 +3,15 @@ import { MalformedFile } from '../../model/errors.js';
 import { isObject, own } from '../../model/objects.js';
 import type { FileRecord, FixedColumns, Warn } from '../reader.js';
 
+/** The keys that lead to a field. */
+export type Path = string[];
+
+/** The fields that plainly hold a record's title, date and position. `unread` is named as a date, but holds none. */
+export interface Hints extends Partial<Record<'title' | 'date' | 'unread' | 'lat' | 'lon', Path>> {
+  /** Some of the first dates start with two numbers, either of which could be the day. */
+  hasNumericDates?: boolean;
+}
+
 /** Enough for a sorted table to show that its first column varies. */
 export const [ROWS_SAMPLED, CHARS_SAMPLED] = [3000, 2_000_000];
 const MOST_COLUMNS = 200;
@@ -24,6 +33,8 @@ export interface TableSample {
   isWhole: boolean;
   columns: SampledColumn[];
   fixedColumns?: FixedColumns;
+  /** Absent if the columns are fixed. */
+  hints?: Hints;
 }
 
 /** Where a step has a list, its first member is taken. */

@@ -6,8 +6,7 @@ import type { ChosenRoles, ColumnChoice, ColumnRole, TableChoices } from '../../
 import type { FileRecord } from '../reader.js';
 import { headWordOf, labelOf, meaningOf, namePartOf, typeNamedBy, wordsOfName } from './column-names.js';
 import { columnChosenAs, fixedJudgement, judgeColumn } from './column-roles.js';
-import { findHints } from './hints.js';
-import { firstValueAt, type SampledColumn, type TableSample } from './sample.js';
+import { firstValueAt, type Path, type SampledColumn, type TableSample } from './sample.js';
 
 const MOST_ENTITY_COLUMNS = 12;
 /** Links are the dearest part of a row to store, and those of its least telling columns say little. */
@@ -17,8 +16,7 @@ const [TITLE_PARTS, DESCRIPTION_PARTS] = [3, 6];
 type Column = ColumnChoice & Pick<SampledColumn, 'counts'> & { filled: number };
 
 export function chooseColumns(url: string, sample: TableSample, chosenRoles?: ChosenRoles): TableChoices {
-  const { fixedColumns } = sample;
-  const hints = fixedColumns ? {} : findHints(sample.records, chosenRoles);
+  const { fixedColumns, hints = {} } = sample;
   const labels = new Set<string>();
   const columns = sample.columns
     .filter(({ path }) => path[1] !== 'geometry')
@@ -26,18 +24,18 @@ export function chooseColumns(url: string, sample: TableSample, chosenRoles?: Ch
       let label = labelOf(path);
       for (let copy = 2; labels.has(label); copy++) label = `${labelOf(path)} ${copy}`;
       labels.add(label);
-      const filled = [...counts.values()].reduce((sum, count) => sum + count, 0);
+      let filled = 0;
+      for (const count of counts.values()) filled += count;
       const chosen = chosenRoles?.get(label);
       const fixed = fixedColumns && fixedJudgement(own(fixedColumns, label));
-      const judgement = chosen
+      const { role, reason, type, separator, countryCode } = chosen
         ? columnChosenAs(chosen, label, counts)
         : (fixed ?? judgeColumn(label, counts, sample.isWhole));
-      return { path, label, counts, filled, chosen, ...judgement };
+      return { path, label, counts, filled, chosen, role, reason, type, separator, countryCode };
     });
   // A hint's path starts inside the `csv` or `json` that wraps a row.
   const [named, date, lat, lon] = [hints.title, hints.date, hints.lat, hints.lon].map(
-    (hint) =>
-      hint && columns.find(({ path }) => [path, path.slice(1)].some((own) => own.join('\0') === hint.join('\0'))),
+    (hint) => hint && columns.find(({ path }) => path.length <= hint.length + 1 && endsWith(path, hint)),
   );
   if (date) retake(date, 'date', "it gives the row's date");
   if (lat && lon) for (const column of [lat, lon]) retake(column, 'position', "it gives the row's position");
@@ -63,12 +61,21 @@ export function chooseColumns(url: string, sample: TableSample, chosenRoles?: Ch
   return {
     url,
     rowsSampled: sample.records.length,
-    columns: columns.map(({ counts: _, filled: __, ...choice }) => choice),
+    columns: columns.map(choiceIn),
     title: title.map(({ label }) => label),
     description: fixedColumns ? [] : descriptionColumns(columns, title).map(({ label }) => label),
     links: linksBetween(entities, columns),
     year: year?.label,
   };
+}
+
+function endsWith(path: Path, ending: Path): boolean {
+  return ending.every((key, at) => key === path[path.length - ending.length + at]);
+}
+
+function choiceIn(column: Column): ColumnChoice {
+  const { path, label, chosen, role, reason, type, separator, countryCode } = column;
+  return { path, label, chosen, role, reason, type, separator, countryCode, with: column.with };
 }
 
 /** A column whose role was chosen keeps it. */

@@ -22,6 +22,7 @@ export interface Table {
 /** The separator that splits the most rows alike, and into the most cells. */
 export function detectSeparator(start: string, usual: string): string {
   const present = [...new Set([usual, ...SEPARATORS])].filter((separator) => start.includes(separator));
+  if (present.every((separator) => separator === usual) && !hasSeparatorLine(start)) return usual;
   const scored = present.map((separator) => ({ separator, ...shapeOf(start, separator) }));
   const [best] = scored.filter(({ share }) => share >= 0.4).sort((a, b) => b.share - a.share || b.width - a.width);
   return SEPARATOR_LINE.exec(start)?.[1] ?? best?.separator ?? usual;

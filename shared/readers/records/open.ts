@@ -2,15 +2,15 @@ import { extname } from 'node:path';
 import { messageOf, UnreadableFile, WindrowError } from '../../model/errors.js';
 import { decode } from '../decode.js';
 import { FileTables } from '../detect/file-tables.js';
-import { withHints } from '../detect/hints.js';
 import { type Read, sampleTable, type TableSample } from '../detect/sample.js';
+import { withHints } from '../detect/with-hints.js';
 import type { RecordFormat } from '../file-format.js';
 import { readSample, recordFormatOfType } from '../identify.js';
 import type { ConvertApart, FileRecord, ReadableFile, ReaderSettings, Warn } from '../reader.js';
 import { withColumnFormats } from './column-formats.js';
 import { parseText, withoutNuls } from './parse-text.js';
 
-/** `detect` goes through a file several times. One this short is parsed once, and its records are kept. */
+/** `detect` goes through a file several times. One this short is decoded and parsed once, and its records are kept. */
 const PARSED_ONCE_CHARS = 16_000;
 
 /** Importing a module again is slow beside the parsing of a small file. */
@@ -39,13 +39,17 @@ export async function openRecords(
   if (!format) throw new UnreadableFile(`"${extension}" is not a format of records`);
   const reader = loaded.get(format) ?? (await format.records());
   loaded.set(format, reader);
-  const start = settings.detect && 'createParser' in reader ? await readSample(file, settings) : '';
+  const warningsOfStart: string[] = [];
+  const isSampled = settings.detect && 'createParser' in reader;
+  const start = isSampled ? await readSample(file, settings, (message) => warningsOfStart.push(message)) : '';
+  const isShort = start !== '' && start.length <= PARSED_ONCE_CHARS;
 
   async function* parse(onWarning: Warn): AsyncGenerator<FileRecord[]> {
     try {
       if ('readRecords' in reader) yield* reader.readRecords(file, settings, onWarning, convert);
       else {
-        const text = decode(file.open(), settings.encoding, onWarning);
+        if (isShort) for (const message of warningsOfStart) onWarning(message);
+        const text = isShort ? [start] : decode(file.open(), settings.encoding, onWarning);
         const cleaned = settings.detect ? withoutNuls(text, onWarning) : text;
         yield* parseText(cleaned, (output) => reader.createParser({ settings, extension, start }, output), onWarning);
       }
@@ -54,18 +58,18 @@ export async function openRecords(
       throw error instanceof WindrowError ? error : new UnreadableFile(messageOf(error), { cause: error });
     }
   }
-  const read = start && start.length <= PARSED_ONCE_CHARS ? await parseOnce(parse) : parse;
+  const read = isShort ? await parseOnce(parse) : parse;
   const readWithFormats = withColumnFormats(read, settings.detect);
   const fixedColumns = 'fixedColumns' in reader ? reader.fixedColumns : undefined;
-  const tables = new FileTables(read);
+  const tables = new FileTables(read, settings.chosenRoles);
   return {
     extension,
-    records:
-      settings.detect && !fixedColumns
-        ? withHints(readWithFormats(warn), tables, warn, settings.chosenRoles)
-        : readWithFormats(warn),
-    sample: async (table) => ({ ...(await sampleTable(tables.startOf(table))), fixedColumns }),
-    otherTables: async () => (settings.detect && 'createParser' in reader ? tables.otherNames() : []),
+    records: settings.detect && !fixedColumns ? withHints(readWithFormats(warn), tables, warn) : readWithFormats(warn),
+    async sample(table) {
+      const { read: readTable, hints } = await tables.startOf(table);
+      return { ...(await sampleTable(readTable)), fixedColumns, hints: fixedColumns ? undefined : hints };
+    },
+    otherTables: async () => (isSampled ? tables.otherNames() : []),
   };
 }
 

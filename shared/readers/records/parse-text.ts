@@ -4,9 +4,11 @@ import type { FileRecord, Output, Parser, Warn } from '../reader.js';
 const CONTEXT_CHARS = 100_000;
 const DESCRIPTION_CHARS = 128;
 
+type Text = AsyncIterable<string> | Iterable<string>;
+
 /** Runs a parser over a text as it arrives. At a fault, it gives every record before it, and then throws. */
 export async function* parseText(
-  text: AsyncIterable<string>,
+  text: Text,
   createParser: (output: Output) => Parser,
   warn: Warn,
 ): AsyncGenerator<FileRecord[]> {
@@ -75,7 +77,7 @@ class Collector implements Output {
 }
 
 /** Nobody sees a NUL. One that stands between two words becomes a space, so that they stay two. */
-export async function* withoutNuls(text: AsyncIterable<string>, warn: Warn): AsyncGenerator<string> {
+export async function* withoutNuls(text: Text, warn: Warn): AsyncGenerator<string> {
   for await (const part of text) {
     if (!part.includes('\0')) yield part;
     else {
