@@ -41,6 +41,8 @@ export interface Place {
 export interface ReadOptions {
   /** The file's bytes, if they have already been fetched. */
   content?: Buffer;
+  /** The file is read beside many others, so the reading gives up with `NotTextRecords` if it needs more than a parser. */
+  onlyTextRecords?: boolean;
   /** How many records an earlier attempt has already stored. */
   skip?: number;
   /** The entries before this place are not opened. It lies within the records that are skipped. */

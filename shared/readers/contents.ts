@@ -11,7 +11,7 @@ import { readPlainText, tikaOptions } from './documents/whole.js';
 import { PLAIN_TEXT } from './editions.js';
 import type { ArchiveFormat, DocumentFormat, FileFormat, RecordFormat } from './file-format.js';
 import { formatNamed } from './formats.js';
-import { formatInZip, hasExtension, identify } from './identify.js';
+import { formatInZip, hasExtension, identify, isBinary } from './identify.js';
 import type { ReadableFile, ReaderSettings, Warn } from './reader.js';
 import { type OpenedRecords, openRecords } from './records/open.js';
 
@@ -32,13 +32,18 @@ export interface Opening {
   warn: Warn;
   /** Told each format that the file is taken for, before it is read as that. */
   onFormat?(name: string): void;
+  /** Any other file may need a process of its own or much memory, and is refused with `NotTextRecords`. */
+  onlyTextRecords?: boolean;
 }
+
+export class NotTextRecords extends Error {}
 
 /** Opens any file as records, as an archive of other files, or as one document. */
 export async function openContents(file: ReadableFile, opening: Opening): Promise<Contents> {
   const { converted } = file;
   if (converted) return { kind: 'document', isSingle: !converted.attachments?.length, read: async () => converted };
   const format = await identify(file, opening.settings);
+  if (opening.onlyTextRecords && !(format && 'records' in format && !isBinary(format))) throw new NotTextRecords();
   return format ? openAs(format, file, opening) : openPlainText('text/plain', file, opening);
 }
 

@@ -10,6 +10,7 @@ import { FileExtraction } from '../../shared/harvest/locations/file-extractor.js
 import { saveSource } from '../../shared/harvest/source/save.js';
 import { emptyTally } from '../../shared/harvest/tally.js';
 import { SYSTEM_COMMUNITY } from '../../shared/model/ids.js';
+import * as converter from '../../shared/readers/documents/converter.js';
 import { dyingAfter, intercepted } from '../support/deaths.js';
 import { harvestBench, jsonLines } from '../support/harvest.js';
 
@@ -87,6 +88,39 @@ test('scripts meet the records in the order of the listing, whatever the sizes o
     ),
   );
   expect(await bench.titles()).toEqual(['a 1', 'b 2', 'c 3', 'd0 4', 'e 5104']);
+});
+
+test('tiny tables keep their order among other files, and those that only seem tables are read one at a time', async () => {
+  const bench = await harvestBench();
+  const names = ['a.json', 'b.csv', 'c.json', 'd.csv', 'e.txt', 'f.csv', 'g.csv'];
+  for (const name of names) bench.write(name, name.endsWith('.csv') ? `{\\rtf1 word ${name}}` : named(name));
+  const { convert } = converter;
+  const converting = { now: 0, most: 0 };
+  vi.spyOn(converter, 'convert').mockImplementation((...request) => {
+    converting.most = Math.max(converting.most, ++converting.now);
+    return convert(...request).finally(() => converting.now--);
+  });
+  const counted = { docMetadata: { title: '$SCRIPT( return ++count + " " + _doc.title; )' } };
+  const report = await bench.harvest(bench.source({}, { globals: { scripts: ['var count = 0;'] } }, counted));
+  expect(report).toMatchObject({ added: 7, failures: [] });
+  expect(await bench.titles()).toEqual(names.map((name, at) => `${at + 1} ${name}`));
+  expect((await bench.documents()).map(({ fullText }) => fullText.trim())).toContain('word g.csv');
+  expect(converting.most).toBe(1);
+});
+
+test("a bundle's task fits in an item of DynamoDB, however wide its tables and whatever their script", async () => {
+  const bench = await harvestBench();
+  const header = Array.from({ length: 25 }, (_, at) => `${'列'.repeat(40)}${String.fromCharCode(0x4e00 + at)}`);
+  for (let n = 0; n < 100; n++) bench.write(`${n}.csv`, `${header.join()}\n${header.map(() => n).join()}\n`);
+  const put = vi.spyOn(bench.backends.catalog, 'put');
+  let largest = 0;
+  put.mockImplementation(function (partition, key, value, expected) {
+    largest = Math.max(largest, Buffer.byteLength(JSON.stringify(value)));
+    return Object.getPrototypeOf(this).put.call(this, partition, key, value, expected);
+  });
+  expect(await bench.harvest(bench.source({ detect: true }, { table: {} }))).toMatchObject({ added: 100 });
+  expect(largest).toBeGreaterThan(100_000);
+  expect(largest).toBeLessThan(400_000);
 });
 
 /** Brings a bench back to one state that has been harvested, and then changes its files. */

@@ -1,6 +1,5 @@
-import pMap, { pMapIterable } from 'p-map';
+import pMap from 'p-map';
 import { isLate } from '../../ports/work.js';
-import { readWhole } from '../../readers/archives/spool.js';
 import { addTally, emptyTally } from '../tally.js';
 import { setApart } from './bundles.js';
 import type { HarvestContext } from './context.js';
@@ -8,9 +7,9 @@ import { BUNDLE_SECONDS, beginReading, interruptReading, shortenedForBundle } fr
 import { FilePass } from './file-pass.js';
 import { type BundleTask, CATALOG_WRITES_AT_ONCE, type FileTask, fileKey, unitFor } from './harvest-state.js';
 import { type Held, type HeldTask, OutOfTime } from './held-task.js';
-import { type Member, readSmallFile, SharedBatch } from './small-files.js';
+import { readAhead } from './read-ahead.js';
+import { type Member, SharedBatch } from './small-files.js';
 
-const FETCHED_AHEAD = 8;
 /** Files that take longer than this to read, as scans do, gain nothing from a bundle, and are better spread over the workers. */
 const READING_MILLIS = { toStart: 2000, forEachFile: 100 };
 
@@ -84,15 +83,13 @@ export class BundlePass {
     if (attempt.lease) await backends.work.send([{ ...unit, delaySeconds: BUNDLE_SECONDS.spareUnit }]);
     // Workers with leases take a source's files in any order.
     const mayBreakUp = !isOrdered || attempt.lease !== undefined;
-    const fetch = async (member: Member) => ({ member, content: await this.#fetch(member) });
     let patience = READING_MILLIS.toStart;
     let taken = 0;
-    for await (const { member, content } of pMapIterable(members, fetch, { concurrency: FETCHED_AHEAD })) {
+    for await (const { member, read } of readAhead(this.#fileContext, members)) {
       const started = performance.now();
-      // A file that an earlier attempt left half way is resumed by itself.
-      const reading = member.task.position === 0 ? readSmallFile(this.#fileContext, member, content) : undefined;
+      const reading = read();
       taken++;
-      const isSlow = mayBreakUp && reading !== undefined && (await outlasts(reading, patience));
+      const isSlow = mayBreakUp && (await outlasts(reading, patience));
       patience += READING_MILLIS.forEachFile - (performance.now() - started);
       if (isSlow) {
         await this.#setApart(members.slice(taken));
@@ -106,13 +103,6 @@ export class BundlePass {
     }
     await this.#storeBatch();
     if (this.#bundle.files.length > 0) throw new OutOfTime();
-  }
-
-  /** A file that cannot be fetched is left to its reader, which meets the fault again and reports it. */
-  async #fetch({ state }: Member): Promise<Buffer | undefined> {
-    const { location } = this.#context.extractor;
-    const { url, size } = state.value.file;
-    return location && !location.readsAs ? readWhole(location.open(url, size)).catch(() => undefined) : undefined;
   }
 
   async #storeBatch(): Promise<void> {

@@ -16,13 +16,15 @@ export function isFilesDoing(error: unknown): error is Error {
   return error instanceof RangeError || error instanceof TypeError;
 }
 
+export type Prefetched = Pick<ReadOptions, 'content' | 'onlyTextRecords'>;
+
 /** One attempt's reading of a file: its records, and all else that is learned on the way. */
 export class FileReading {
   bytesRead = 0;
   /** The file's own bytes, and all that is unpacked or converted from them. */
   bytesUnpacked = 0;
   /** The size of what `conclude` will put in the task, near enough. */
-  characters = 0;
+  taskBytes = 0;
   /**
    * Every attempt and every shard parses the file from its start or its bookmark, and meets the same warnings. They are
    * kept apart, and added to the tally once: at the end, by the first shard.
@@ -46,9 +48,9 @@ export class FileReading {
   ) {}
 
   /** The records past the task's position. If the file cannot be read to its end, they stop, and `conclude` says why. */
-  async *records(content?: Buffer): AsyncGenerator<Extracted[]> {
+  async *records(prefetched: Prefetched = {}): AsyncGenerator<Extracted[]> {
     try {
-      yield* this.context.extractor.read(this.state.file, this.#options(content));
+      yield* this.context.extractor.read(this.state.file, this.#options(prefetched));
     } catch (error) {
       if (!(error instanceof MalformedFile || error instanceof UnreadableFile)) throw error;
       this.#end = { failure: error.message, unreadable: error instanceof UnreadableFile };
@@ -86,11 +88,12 @@ export class FileReading {
     for (const kind of kinds) this.#kinds.addFormat(kind);
   }
 
-  #options(content?: Buffer): ReadOptions {
+  #options({ content, onlyTextRecords }: Prefetched): ReadOptions {
     const { harvestState, attempt } = this.context;
     const { bookmark } = this.task;
     return {
       content,
+      onlyTextRecords,
       kinds: this.#kinds,
       skip: this.task.position,
       from: bookmark?.place,
@@ -110,14 +113,14 @@ export class FileReading {
         if (this.#found.inner.count++ >= INNER_FAILURES_KEPT) return;
         const failure = { url: url.slice(0, 2000), reason: reason.slice(0, 500) };
         this.#found.inner.first.push(failure);
-        this.characters += failure.url.length + failure.reason.length;
+        this.taskBytes += Buffer.byteLength(JSON.stringify(failure));
       },
       onTable: (table) => {
-        const { length } = JSON.stringify(table);
-        this.#found.tableChars += length;
+        const json = JSON.stringify(table);
+        this.#found.tableChars += json.length;
         if (this.#found.tableChars > TABLE_CHARS_KEPT) return;
         this.#found.tables.push(table);
-        this.characters += length;
+        this.taskBytes += Buffer.byteLength(json);
       },
       remember: (memo) => {
         this.#end = { memo };

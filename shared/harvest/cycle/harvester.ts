@@ -42,6 +42,7 @@ type Compiled = Omit<HarvestContext, 'attempt'>;
 /** Performs units of harvest work, one at a time. A source stays compiled from one of its units to the next. */
 export class Harvester {
   #compiled?: { identity: string; context: Compiled };
+  #mayShareSource = false;
 
   constructor(
     private readonly backends: Backends,
@@ -49,9 +50,9 @@ export class Harvester {
     private readonly onFiles?: (counts: FileCounts) => void,
   ) {}
 
-  /** Whether other workers may read files of the source that this one is reading. It is false until it has begun one. */
+  /** Whether other workers may read files of the source that this one is reading. It is false until it has opened one. */
   get mayShareSource(): boolean {
-    return this.#compiled?.context.isOrdered === false;
+    return this.#mayShareSource;
   }
 
   /** If it throws, the unit is to be performed again. */
@@ -147,6 +148,7 @@ export class Harvester {
         logged = emptyTally();
       },
     };
+    this.#mayShareSource = !context.isOrdered;
     if (!onlyLists) this.#compiled = { identity, context };
     return context;
   }

@@ -6,7 +6,7 @@ import type { Extracted } from '../extractor.js';
 import { type BatchResult, BatchWrite } from './batch-write.js';
 import { Changes } from './changes.js';
 import type { HarvestContext } from './context.js';
-import { FileReading, isFilesDoing } from './file-reading.js';
+import { FileReading, isFilesDoing, type Prefetched } from './file-reading.js';
 import type { FileState, FileTask } from './harvest-state.js';
 import { Superseded } from './held-task.js';
 import { Presence } from './ownership.js';
@@ -14,8 +14,8 @@ import { countBatch } from './read-records.js';
 
 /** What is held in memory at once. A small file that expands past this is streamed, as a large one is. */
 const HELD = { records: 5000, bytes: 8 * 1024 * 1024 };
-/** What the files that are stored together may add to their bundle's task. */
-const TASK_CHARS = 40_000;
+/** What the files that are stored together may add to their bundle's task, which must fit in an item of 400 KB. */
+const TASK_BYTES = 150_000;
 /** A slow pipeline does not hold up the saving of progress for longer than this. */
 const ENRICH_MILLIS = 5000;
 const TURN_MILLIS = 50;
@@ -35,12 +35,14 @@ export interface ReadFile extends Member {
 export async function readSmallFile(
   context: HarvestContext,
   member: Member,
-  content?: Buffer,
+  fetched: Prefetched,
 ): Promise<ReadFile | undefined> {
+  // A file that an earlier attempt left half way is resumed by itself.
+  if (member.task.position > 0) return undefined;
   const reading = new FileReading(context, member.task, member.state.value);
   const records: Extracted[] = [];
   try {
-    for await (const some of reading.records(content)) {
+    for await (const some of reading.records(fetched)) {
       for (const record of some) records.push(record);
       if (records.length > HELD.records || reading.bytesUnpacked > HELD.bytes) return undefined;
     }
@@ -48,7 +50,7 @@ export async function readSmallFile(
     if (isFilesDoing(error)) return undefined;
     throw error;
   }
-  return { ...member, reading, records };
+  return { task: member.task, state: member.state, reading, records };
 }
 
 /** Files that have been read, and wait to be stored together. */
@@ -56,7 +58,7 @@ export class SharedBatch {
   readonly files: ReadFile[] = [];
   readonly #ids = new Set<string>();
   #bytes = 0;
-  #characters = 0;
+  #taskBytes = 0;
 
   constructor(private readonly context: HarvestContext) {}
 
@@ -68,7 +70,7 @@ export class SharedBatch {
     return (
       this.#ids.size + records.length <= HELD.records &&
       this.#bytes + reading.bytesUnpacked <= HELD.bytes &&
-      this.#characters + reading.characters <= TASK_CHARS &&
+      this.#taskBytes + reading.taskBytes <= TASK_BYTES &&
       !records.some(({ document }) => this.#ids.has(document._id))
     );
   }
@@ -77,7 +79,7 @@ export class SharedBatch {
     this.files.push(file);
     for (const { document } of file.records) this.#ids.add(document._id);
     this.#bytes += file.reading.bytesUnpacked;
-    this.#characters += file.reading.characters;
+    this.#taskBytes += file.reading.taskBytes;
   }
 
   /**

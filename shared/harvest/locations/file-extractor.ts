@@ -83,6 +83,7 @@ export class FileExtraction {
       budget: this.#budget,
       patience: this.setup.patience,
       warn,
+      onlyTextRecords: this.reading.onlyTextRecords,
       // A sheet is read as CSV, but that is not the format of any file.
       onFormat: part.settings ? undefined : (name) => kinds?.addFormat(name),
     });
