@@ -28,8 +28,15 @@ export function performerFor(backends: Backends, harvester: Harvester, errand: E
     if (!isDone) await harvester.perform(unit);
   };
   return (unit, attempt) => {
-    // A bundle's documents live long enough to be moved to the old heap, which V8 would let grow fourfold with them.
-    if (isBundleKey(unit.taskId)) setFlagsFromString('--heap-growing-percent=50');
+    if (isBundleKey(unit.taskId)) tuneForBundles();
     return (errand.isBackground ? inBackground : forCommand)(unit, attempt);
   };
+}
+
+function tuneForBundles(): void {
+  // A bundle's documents live long enough to be moved to the old heap, which V8 would let grow fourfold with them.
+  setFlagsFromString('--heap-growing-percent=50');
+  // Small files run much code a little each. Optimising all of it, as V8 would, takes a core that a helper could use.
+  // Later versions have no such flag, and a cheaper compiler for such code.
+  if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=1000000');
 }

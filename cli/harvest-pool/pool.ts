@@ -4,7 +4,7 @@ import type { ProgressLine } from '../output/progress.js';
 import { WorkerProcess } from '../serve/worker-process.js';
 import type { Helper, HelpersParent } from './harvest-helper.js';
 import { type Errand, performerFor } from './perform.js';
-import { helpersWorthStarting, watchIdleCores, workersThatFit } from './size.js';
+import { helpersForListing, helpersWorthStarting, watchIdleCores, workersThatFit } from './size.js';
 
 const SCRIPT = new URL('./harvest-helper.js', import.meta.url);
 const LOOK_MILLIS = 100;
@@ -22,8 +22,13 @@ export async function harvestOnPool(
   const { backends } = local;
   const { harvestWorkers } = backends.installation;
   const mostWorkers = harvestWorkers ?? workersThatFit();
-  const harvester = new Harvester(backends, line?.show.bind(line), line?.count.bind(line));
+  const harvester = new Harvester(backends, line?.show.bind(line), (counts) => {
+    filesFound += counts.found ?? 0;
+    line?.count(counts);
+    if (counts.found) startHelpers();
+  });
   const helpers: WorkerProcess<Helper>[] = [];
+  let filesFound = 0;
   let begun = 0;
   let firstBegunAt = 0;
   let idleCores = (): number => 0;
@@ -32,7 +37,8 @@ export async function harvestOnPool(
     if (!harvester.mayShareSource || helpers.length + 1 >= mostWorkers) return;
     const waiting = connection.waitingUnits?.(errand.sourceKey) ?? 0;
     const millis = performance.now() - firstBegunAt;
-    const wanted = harvestWorkers ? waiting : Math.min(idleCores(), helpersWorthStarting({ waiting, begun, millis }));
+    const byPace = Math.min(idleCores(), helpersWorthStarting({ waiting, begun, millis }));
+    const wanted = Math.min(waiting, harvestWorkers ?? Math.max(byPace, helpersForListing(filesFound)));
     // The harvests that `serve` runs at once share the machine.
     const harvests = errand.isBackground ? connection.waitingSources?.().filter((key) => key !== '').length : 1;
     const room = Math.floor(mostWorkers / (harvests || 1)) - 1;

@@ -8,6 +8,8 @@ const MOST_WORKERS = 8;
 const WORTHWHILE_MILLIS = 4000;
 /** About this much of the first units' time goes on loading models, and says nothing of the units to come. */
 const LOADING_MILLIS = 1200;
+/** However small they are, so many files take longer than a helper does to start. */
+const FILES_WORTH_A_HELPER = 1000;
 const LATELY_MILLIS = 1000;
 const NEGLIGIBLE_CORES = 0.3;
 
@@ -19,6 +21,11 @@ export interface Machine {
 /** How many workers a machine has room for, counting the process that starts the others. */
 export function workersThatFit({ cores, bytes }: Machine = thisMachine()): number {
   return Math.max(1, Math.min(cores, Math.floor(bytes / WORKER_BYTES), MOST_WORKERS));
+}
+
+/** How many helpers a listing is worth before any of its files has been read. They then start up beside their parent. */
+export function helpersForListing(files: number): number {
+  return Math.floor(files / FILES_WORTH_A_HELPER);
 }
 
 /** How many helpers the waiting units are worth, if each takes as long as those so far have. */

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { helpersWorthStarting, workersThatFit } from '../../cli/harvest-pool/size.js';
@@ -59,6 +59,29 @@ test('helpers share a folder, and the files of one that is killed are read by th
   const source = space.write('source.json', { title: 'In', mediaType: 'Record', processingPipeline: [{ file }] });
   expect(await space.json('harvest', '--source', source)).toMatchObject({ code: 0, added: 220, files: { read: 220 } });
   expect(readFileSync(join(space.folder, 'readers'), 'utf8')).toContain('helper');
+});
+
+/** Notes each helper that is started. */
+const NOTE_HELPERS = `
+const processes = require('node:child_process');
+const { fork } = processes;
+processes.fork = (script, ...rest) => {
+  if (String(script).includes('harvest-helper')) require('node:fs').appendFileSync('helpers', 'started ');
+  return fork(script, ...rest);
+};
+require('node:os').availableParallelism = () => 2;
+require('node:module').syncBuiltinESMExports();`;
+
+test.each([
+  ['a helper', [], true],
+  ['none if a script could tell their order', [{ docMetadata: { title: '$SCRIPT( return "x"; )' } }], false],
+])('a listing of over a thousand tiny files starts %s', async (_, elements, isHelped) => {
+  const space = workspace({ NODE_OPTIONS: `--require ${writeInto(temporaryFolder(), 'note.cjs', NOTE_HELPERS)}` });
+  for (let n = 0; n < 1200; n++) space.write(`in/${n}.json`, { n });
+  const processingPipeline = [{ file: { url: `file://${space.folder}/in/` } }, ...elements];
+  const source = space.write('source.json', { title: 'In', mediaType: 'Record', processingPipeline });
+  expect(await space.json('harvest', '--source', source)).toMatchObject({ added: 1200, files: { read: 1200 } });
+  expect(existsSync(join(space.folder, 'helpers'))).toBe(isHelped);
 });
 
 test('a terminal shows the files done of those found, the rate and the time left', () => {

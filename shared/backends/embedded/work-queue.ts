@@ -5,7 +5,8 @@ import type { Connection } from './connection.js';
 import type { Writer } from './writer.js';
 import { type Claim, HOLD_MILLIS } from './writes/units.js';
 
-const POLL_MILLIS = 100;
+/** The last units of a run, and those of a listing that is under way, are seldom long in coming. */
+const POLL_MILLIS = { first: 5, longest: 100 };
 
 /** The start time tells this process from a dead one that had its id, as is usual in a container. */
 const THIS_PROCESS = `${process.pid}@${Math.round(performance.timeOrigin)}.${threadId}`;
@@ -58,10 +59,12 @@ export class SqliteWorkQueue implements WorkQueue {
 
   /** Performs a source's units until none is left, waiting for those that another living process holds. */
   async drain(sourceKey: string, perform: Perform, { unlessBusy, onlyTask }: DrainOptions = {}): Promise<void> {
+    let pause = POLL_MILLIS.first;
     for (;;) {
       const claim = await this.writer.write('claimUnit', sourceKey, THIS_PROCESS, onlyTask);
       if (claim === 'empty' || (claim === 'busy' && unlessBusy)) return;
-      await (claim === 'busy' ? sleep(POLL_MILLIS) : this.#perform(claim, perform));
+      await (claim === 'busy' ? sleep(pause) : this.#perform(claim, perform));
+      pause = claim === 'busy' ? Math.min(1.5 * pause, POLL_MILLIS.longest) : POLL_MILLIS.first;
     }
   }
 
