@@ -15,12 +15,20 @@ import { extractWithTika } from './tika.js';
 
 const FULL_SIZE = { mails: 6046, smallFiles: 3000, papers: 48 };
 const TARGETS = { mail: 2.5, mailCores: 1.7, smallFiles: 5, papers: 1.7, memory: 1.5 };
+/** That harvest is so short that a moment's change in the machine's speed would decide a single round. */
+const SMALL_FILE_ROUNDS = 5;
 /** A page counts as read if this share of its words is in the stored text. */
 const WORDS_OF_READ_PAGE = 0.8;
 
 interface Harvest extends Measured {
   data: string;
   added: number;
+}
+
+interface Comparison {
+  ours: Harvest;
+  theirs: Harvest;
+  ratio: number;
 }
 
 /**
@@ -59,13 +67,20 @@ async function benchMails(scratch: string, release: string, count: number): Prom
 }
 
 async function benchSmallFiles(scratch: string, release: string, count: number): Promise<boolean[]> {
-  const [folder, fewer] = [join(scratch, 'small'), join(scratch, 'fewer-small')];
+  const [folder, more] = [join(scratch, 'small'), join(scratch, 'more-small')];
   writeShipmentFiles(folder, count);
-  writeShipmentFiles(fewer, Math.ceil(count / 10));
-  const { ours, ratio } = await compare(`${count} files of one row`, folder, release);
-  if (ours.added !== count) throw new Error(`the harvest went wrong: ${ours.stdout}`);
-  const tenth = await harvest(WINDROW, fewer);
-  return [atLeast("times the release's rate", ratio, TARGETS.smallFiles), memoryGrowsLittle(tenth, ours)];
+  const rounds: Comparison[] = [];
+  while (rounds.length < SMALL_FILE_ROUNDS) rounds.push(await compare(`${count} files of one row`, folder, release));
+  const { ours, ratio } = rounds.sort((a, b) => a.ratio - b.ratio)[Math.floor(SMALL_FILE_ROUNDS / 2)] as Comparison;
+  writeShipmentFiles(more, 10 * count);
+  const tenfold = await harvest(WINDROW, more);
+  if (ours.added !== count || tenfold.added !== 10 * count)
+    throw new Error(`a harvest went wrong: ${ours.stdout}${tenfold.stdout}`);
+  console.log(`  Ten times the files: ${describe(tenfold)}`);
+  return [
+    atLeast("times the release's rate, in the median round", ratio, TARGETS.smallFiles),
+    memoryGrowsLittle(ours, tenfold),
+  ];
 }
 
 async function benchPapers(scratch: string, release: string, count: number): Promise<boolean> {
@@ -88,18 +103,16 @@ function copyMails(folder: string, count: number): string {
   return folder;
 }
 
-async function compare(
-  title: string,
-  folder: string,
-  release: string,
-): Promise<{ ours: Harvest; theirs: Harvest; ratio: number }> {
+async function compare(title: string, folder: string, release: string): Promise<Comparison> {
   console.log(title);
   const [theirs, ours] = [await harvest(release, folder), await harvest(WINDROW, folder)];
-  for (const [name, { seconds, added, cores, megabytes }] of Object.entries({ 'The release': theirs, Now: ours })) {
-    const rate = `${added} documents in ${seconds.toFixed(1)} s, ${(added / seconds).toFixed(1)} a second`;
-    console.log(`  ${name}: ${rate}, on ${cores.toFixed(2)} cores and in ${Math.round(megabytes)} MiB`);
-  }
+  console.log(`  The release: ${describe(theirs)}\n  Now: ${describe(ours)}`);
   return { ours, theirs, ratio: theirs.seconds / ours.seconds };
+}
+
+function describe({ seconds, added, cores, megabytes }: Harvest): string {
+  const rate = `${added} documents in ${seconds.toFixed(1)} s, ${(added / seconds).toFixed(1)} a second`;
+  return `${rate}, on ${cores.toFixed(2)} cores and in ${Math.round(megabytes)} MiB`;
 }
 
 /** The whole command, start-up included, into an empty data folder. */
