@@ -80,6 +80,16 @@ test.each(['upsideDown', 'turnRight', 'mirrored'])('a scan that was fed %s is re
   expect(await read(pdfOf(drawn(matrix), { objects: fed }))).toMatchObject({ text: WORDS, leftOut: [] });
 });
 
+test('the right way up of dense print is found from a small part of it', async () => {
+  const lines = Array.from({ length: 12 }, (_, at) => `${LINES.join(' ')} number ${at + 10}`);
+  const page = await pictureOf(pdfOf(typed(...lines)), { left: 30, right: 430, bottom: 580, top: 804 });
+  const fed = [pictureObject(turned(page, ORIENTATION.upsideDown))];
+  const { text } = await read(pdfOf(drawn('400 0 0 224 40 400'), { objects: fed }));
+  expect(text.split(/\n+/)).toEqual(lines);
+  const [, [sample]] = recognise.mock.calls;
+  expect(sample.width).toBeLessThan(480);
+});
+
 test('a scan that is askew, or partly in shadow, is read whole', async () => {
   const pixels = scan.pixels.map((shade, at) => (40 + 0.8 * shade) * Math.min(1, 0.25 + (at % scan.width) / 500));
   const pdf = pdfOf([drawn('282 103 -27 75 80 400'), drawn(undefined, 1)], {

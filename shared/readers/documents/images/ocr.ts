@@ -17,6 +17,8 @@ const LEAST_DOUBTFUL_LETTERS = 30;
 const FEW_WORDS_LETTERS = 12;
 /** Other orientations are tried on a square whose side is this share of the picture's, or so many pixels. */
 const [SAMPLE_SHARE, LEAST_SAMPLE_SIDE] = [0.25, 500];
+/** Recognition takes as long as there are letters, so in dense print the square is cut down to about this many. */
+const SAMPLE_LETTERS = 150;
 const { upright, upsideDown, turnRight, turnLeft, mirrored, flipped, transposed, transverse } = ORIENTATION;
 const LIKELIEST_FIRST = [upright, upsideDown, turnRight, turnLeft, mirrored, flipped, transposed, transverse];
 
@@ -132,10 +134,11 @@ function sampleOf(picture: Grey, words: Word[], orientation: number): Grey {
   const lettersNear = ({ x, y }: Word): number =>
     lettersIn(words.filter((word) => Math.abs(word.x - x) < side / 2 && Math.abs(word.y - y) < side / 2));
   const candidates = words.filter((_, at) => at % Math.ceil(words.length / 50) === 0);
-  const { x, y } = candidates.reduce((best, word) => (lettersNear(word) > lettersNear(best) ? word : best));
+  const middle = candidates.reduce((best, word) => (lettersNear(word) > lettersNear(best) ? word : best));
+  const neededSide = Math.round(side * Math.sqrt(Math.min(1, SAMPLE_LETTERS / lettersNear(middle))));
   // Each of the other orientations undoes itself.
   const back = { [turnRight]: turnLeft, [turnLeft]: turnRight }[orientation] ?? orientation;
-  return turned(squareAround(turned(picture, orientation), x, y, side), back);
+  return turned(squareAround(turned(picture, orientation), middle.x, middle.y, neededSide), back);
 }
 
 function lettersIn(words: Word[]): number {
