@@ -74,13 +74,17 @@ async function benchSmallFiles(scratch: string, release: string, count: number):
   const { ours, ratio } = rounds.sort((a, b) => a.ratio - b.ratio)[Math.floor(SMALL_FILE_ROUNDS / 2)] as Comparison;
   writeShipmentFiles(more, 10 * count);
   const tenfold = await harvest(WINDROW, more);
-  if (ours.added !== count || tenfold.added !== 10 * count)
-    throw new Error(`a harvest went wrong: ${ours.stdout}${tenfold.stdout}`);
+  for (const round of rounds) demandAdded(round.ours, count);
+  demandAdded(tenfold, 10 * count);
   console.log(`  Ten times the files: ${describe(tenfold)}`);
   return [
     atLeast("times the release's rate, in the median round", ratio, TARGETS.smallFiles),
     memoryGrowsLittle(ours, tenfold),
   ];
+}
+
+function demandAdded({ added, stdout }: Harvest, count: number): void {
+  if (added !== count) throw new Error(`the harvest went wrong: ${stdout}`);
 }
 
 async function benchPapers(scratch: string, release: string, count: number): Promise<boolean> {
