@@ -123,5 +123,5 @@ export function weighPlaces(names: string[], scale: Located['scale']): PlaceEvid
 }
 
 export function shareOf<T>(items: T[], test: (item: T) => boolean): number {
-  return items.reduce((count, item) => (test(item) ? count + 1 : count), 0) / Math.max(1, items.length);
+  return items.filter(test).length / Math.max(1, items.length);
 }

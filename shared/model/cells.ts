@@ -32,7 +32,8 @@ const WITH_DECIMAL_POINT = /^(\d*|[1-9]\d{0,2}(?:(?:,\d{3})+|(?:['’\s]\d{3})+)
 const WITH_DECIMAL_COMMA = /^(\d*|[1-9]\d{0,2}(?:(?:\.\d{3})+|(?:['’\s]\d{3})+))(?:,(\d+))?$/;
 const IP_ADDRESS = /^(?:(?:1?\d?\d|2[0-4]\d|25[0-5])(?:\.|$)){4}$/;
 
-const NUMERIC_DATE = /^(\d\d?)([-/.])(\d\d?)(?=\2\d\d)/;
+/** It starts with two numbers, either of which could be the day. */
+export const NUMERIC_DATE = /^(\d\d?)([-/.])(\d\d?)(?=\2\d\d)/;
 const MONTH = /^\d{4}-(?:0[1-9]|1[0-2])$/;
 const MAY_BE_AMBIGUOUS = /^\D{0,6}(?:[1-9]\d{0,2}[.,]\d{3}\D{0,6}$|\d\d?[-/.]\d\d?[-/.]\d\d)/;
 
@@ -71,9 +72,13 @@ function dateIn(text: string, format?: ColumnFormat): Cell | undefined {
   const [, first, mark, second] = NUMERIC_DATE.exec(text) ?? [];
   const isUsuallyDayFirst = format === 'dayFirst' || (mark === '.' && format !== 'monthFirst');
   const isDayFirst = Number(first) > 12 || (isUsuallyDayFirst && Number(second) <= 12);
-  const monthFirst = isDayFirst ? text.replace(NUMERIC_DATE, '$3$2$1') : text;
+  const monthFirst = isDayFirst ? withDayAndMonthSwapped(text) : text;
   const date = readDate(MONTH.test(text) ? `${text}-01` : monthFirst);
   return date && { type: 'date', value: date.time, dateOnly: date.dateOnly };
+}
+
+export function withDayAndMonthSwapped(date: string): string {
+  return date.replace(NUMERIC_DATE, '$3$2$1');
 }
 
 /** A quick test that is true of every cell whose reading depends on its column, and of few others. */

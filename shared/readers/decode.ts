@@ -6,7 +6,6 @@ import type { Warn } from './reader.js';
 type Bytes = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 const BLOCK_BYTES = 64 * 1024;
-export const NO_BYTES = Buffer.alloc(0);
 
 const MARKS: [hex: string, encoding: string][] = [
   ['efbbbf', 'utf-8'],
@@ -43,17 +42,17 @@ export async function* decode(bytes: Bytes, setting: string | undefined, warn: W
 
 /** Blocks of one size however the bytes arrive, so that a guess is the same on every reading. Each comes with the next. */
 async function* blocks(bytes: Bytes): AsyncGenerator<[Buffer, Buffer]> {
-  let held: Buffer = NO_BYTES;
-  function takeBlock(): [Buffer, Buffer] {
-    const all = held;
-    held = all.length > BLOCK_BYTES ? all.subarray(BLOCK_BYTES) : NO_BYTES;
-    return held === NO_BYTES ? [all, held] : [all.subarray(0, BLOCK_BYTES), held.subarray(0, BLOCK_BYTES)];
+  let held: Buffer = Buffer.alloc(0);
+  function* release(keep: number): Generator<[Buffer, Buffer]> {
+    for (; held.length > keep; held = held.subarray(BLOCK_BYTES)) {
+      yield [held.subarray(0, BLOCK_BYTES), held.subarray(BLOCK_BYTES, 2 * BLOCK_BYTES)];
+    }
   }
   for await (const chunk of bytes) {
     held = held.length === 0 && chunk instanceof Buffer ? chunk : Buffer.concat([held, chunk]);
-    while (held.length >= 2 * BLOCK_BYTES) yield takeBlock();
+    yield* release(2 * BLOCK_BYTES - 1);
   }
-  while (held.length > 0) yield takeBlock();
+  yield* release(0);
 }
 
 function markedEncoding(block: Buffer): string | undefined {

@@ -41,7 +41,7 @@ export interface ReadWith {
 }
 
 export function currentEdition(): number {
-  return FORMATS.reduce((latest, { edition = FIRST_EDITION }) => Math.max(latest, edition), PLAIN_TEXT_EDITION);
+  return Math.max(...readers().map(({ edition }) => edition));
 }
 
 /** Gathers the kinds that one reading of a file meets. */

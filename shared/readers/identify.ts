@@ -1,7 +1,7 @@
 // Chooses a file's entry in `formats.ts`.
 import { extname } from 'node:path';
 import { MalformedFile } from '../model/errors.js';
-import { decode, NO_BYTES } from './decode.js';
+import { decode } from './decode.js';
 import type { FileFormat, RecordFormat } from './file-format.js';
 import { FORMATS } from './formats.js';
 import type { ReadableFile, ReaderSettings, Warn } from './reader.js';
@@ -110,9 +110,9 @@ async function guessRecordFormat(sample: string): Promise<RecordFormat | undefin
 }
 
 async function readHead(file: ReadableFile): Promise<Buffer> {
-  let head: Buffer = NO_BYTES;
+  let head: Buffer = Buffer.alloc(0);
   for await (const chunk of file.open()) {
-    head = head.length === 0 && chunk instanceof Buffer ? chunk : Buffer.concat([head, chunk.subarray(0, HEAD_BYTES)]);
+    head = Buffer.concat([head, chunk.subarray(0, HEAD_BYTES)]);
     if (head.length >= HEAD_BYTES) break;
   }
   return head.subarray(0, HEAD_BYTES);

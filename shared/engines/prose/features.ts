@@ -1,5 +1,6 @@
 import { Gazetteer } from '../gazetteer.js';
 import { isCapitalised, type Span, textOf } from './candidates.js';
+import { EMPTY_HASH, hashOn } from './hash.js';
 import type { Sentence, Token } from './tokens.js';
 
 // Training and tagging share this file. After any change to it, the model must be trained again.
@@ -181,13 +182,7 @@ function shapeOf({ text, lower }: Token): string | undefined {
 
 /** The slot of the feature that a template names: the FNV-1a hash of the name, which is never put together. */
 function slot(texts: TemplateStringsArray, ...values: (string | number | boolean | undefined)[]): number {
-  let hash = hashOn(0x811c9dc5 | 0, texts[0] as string);
+  let hash = hashOn(EMPTY_HASH, texts[0] as string);
   for (let at = 0; at < values.length; at++) hash = hashOn(hashOn(hash, `${values[at]}`), texts[at + 1] as string);
   return (hash >>> 8) % FEATURE_SLOTS;
-}
-
-function hashOn(earlier: number, text: string): number {
-  let hash = earlier;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return hash;
 }

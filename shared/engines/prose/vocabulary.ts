@@ -1,6 +1,8 @@
+import { EMPTY_HASH, hashOn } from './hash.js';
+
 /**
  * Finds a word's place in a long list. The list stays one text, since a string and a map entry for each of the model's
- * 130,000 words would take longer to make and to collect than a small harvest takes.
+ * 130,000 words would slow the start of every harvest.
  */
 export class Vocabulary {
   /** Where each word starts in the text, and then where one more would. */
@@ -36,9 +38,8 @@ export class Vocabulary {
   }
 }
 
-/** FNV-1a, with the high bits folded into the low ones that choose a slot. */
+/** The high bits are folded into the low ones, which choose a slot. */
 function hashOf(text: string, start: number, end: number): number {
-  let hash = 0x811c9dc5 | 0;
-  for (let at = start; at < end; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  const hash = hashOn(EMPTY_HASH, text, start, end);
   return hash ^ (hash >>> 15);
 }

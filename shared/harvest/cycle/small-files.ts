@@ -50,7 +50,7 @@ export async function readSmallFile(
     if (isFilesDoing(error)) return undefined;
     throw error;
   }
-  return { task: member.task, state: member.state, reading, records };
+  return { ...member, reading, records };
 }
 
 /** Files that have been read, and wait to be stored together. */

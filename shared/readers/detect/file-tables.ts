@@ -8,31 +8,28 @@ const MOST_TABLES = 200;
 const MOST_CHARS_HELD = 16_000_000;
 const RECORDS_HINTING = 50;
 
-export interface TableStart {
-  /** Reads at least the table's first records once more. */
-  read: Read;
-  hints: Hints;
-}
-
 export class FileTables {
   #others?: Promise<Map<string, FileRecord[]>>;
-  readonly #starts = new Map<string | undefined, TableStart>();
+  readonly #hints = new Map<string | undefined, Hints>();
 
   constructor(
     private readonly read: Read,
     private readonly chosenRoles?: ReaderSettings['chosenRoles'],
   ) {}
 
-  /** Of the table with this name, or of the chief one. */
-  async startOf(table?: string): Promise<TableStart> {
-    const known = this.#starts.get(table);
+  /** Reads at least the first records of the table with this name, or of the chief one. */
+  startOf(table?: string): Read {
+    return table === undefined ? () => this.#readChief() : () => this.#readOther(table);
+  }
+
+  async hintsOf(table?: string): Promise<Hints> {
+    const known = this.#hints.get(table);
     if (known) return known;
-    const read: Read = table === undefined ? () => this.#readChief() : () => this.#readOther(table);
     const records: FileRecord[] = [];
-    await lookThrough(read, (record) => records.push(record) < RECORDS_HINTING);
-    const start = { read, hints: findHints(records, this.chosenRoles?.(table)) };
-    this.#starts.set(table, start);
-    return start;
+    await lookThrough(this.startOf(table), (record) => records.push(record) < RECORDS_HINTING);
+    const hints = findHints(records, this.chosenRoles?.(table));
+    this.#hints.set(table, hints);
+    return hints;
   }
 
   async otherNames(): Promise<string[]> {

@@ -1,4 +1,5 @@
 // Finds the fields of a table that plainly hold its records' title, date and position.
+import { NUMERIC_DATE, withDayAndMonthSwapped } from '../../model/cells.js';
 import { readDate } from '../../model/dates.js';
 import { isObject } from '../../model/objects.js';
 import { rememberingMany } from '../../model/remembering.js';
@@ -17,7 +18,6 @@ const DATE_NAMES = [
 ];
 /** Without a telling name, a run of digits is more likely an id than a date, and `1000-001` a postcode. */
 const PLAIN_DATE = /\d[-/.]\d\d?[-/.]\d\d|[a-z]{3}.*\d{4}|^\d{8}[T ]\d/i;
-export const NUMERIC_DATE = /^\s*(\d\d?)([-/.])(\d\d?)(?=\2\d\d)/;
 
 const spacedName = rememberingMany((name) => wordsOfName(name).join(' '));
 
@@ -25,7 +25,7 @@ const spacedName = rememberingMany((name) => wordsOfName(name).join(' '));
 export function findHints(sample: FileRecord[], chosen?: ChosenRoles): Hints {
   const fields = fieldsOf(sample);
   const chosenAs = (role?: string): Path[] => fields.filter((path) => chosen?.get(labelOf(path)) === role);
-  const paths = chosen?.size ? chosenAs(undefined) : fields;
+  const paths = chosenAs(undefined);
   const names = paths.map((path) => spacedName(path.at(-1) ?? ''));
   /** The first field that passes the test, among those that the earliest possible pattern names. */
   function firstNamed(patterns: RegExp[], test = (_: Path): boolean => true): Path | undefined {
@@ -35,7 +35,7 @@ export function findHints(sample: FileRecord[], chosen?: ChosenRoles): Hints {
     }
     return undefined;
   }
-  const chosenDates = chosen?.size ? chosenAs('date') : [];
+  const chosenDates = chosenAs('date');
   const date =
     chosenDates.length > 0
       ? chosenDates.find((path) => holdsDates(sample, path, /.{5}/))
@@ -78,10 +78,8 @@ function fieldsOf(sample: FileRecord[]): Path[] {
 
 function holdsDates(sample: FileRecord[], path: Path, shape: RegExp): boolean {
   const values = sample.map((record) => textAt(record, path)).filter((value) => value !== undefined);
-  const dates = values.filter((value) => (readDate(value) ?? readDate(swapped(value))) && shape.test(value));
+  const dates = values.filter(
+    (value) => (readDate(value) ?? readDate(withDayAndMonthSwapped(value))) && shape.test(value),
+  );
   return dates.length > 0.6 * values.length;
-}
-
-export function swapped(date: string): string {
-  return date.replace(NUMERIC_DATE, '$3$2$1');
 }

@@ -28,10 +28,10 @@ export function chooseColumns(url: string, sample: TableSample, chosenRoles?: Ch
       for (const count of counts.values()) filled += count;
       const chosen = chosenRoles?.get(label);
       const fixed = fixedColumns && fixedJudgement(own(fixedColumns, label));
-      const { role, reason, type, separator, countryCode } = chosen
+      const judgement = chosen
         ? columnChosenAs(chosen, label, counts)
         : (fixed ?? judgeColumn(label, counts, sample.isWhole));
-      return { path, label, counts, filled, chosen, role, reason, type, separator, countryCode };
+      return { path, label, counts, filled, chosen, ...judgement };
     });
   // A hint's path starts inside the `csv` or `json` that wraps a row.
   const [named, date, lat, lon] = [hints.title, hints.date, hints.lat, hints.lon].map(
@@ -61,7 +61,7 @@ export function chooseColumns(url: string, sample: TableSample, chosenRoles?: Ch
   return {
     url,
     rowsSampled: sample.records.length,
-    columns: columns.map(choiceIn),
+    columns: columns.map(({ counts: _, filled: __, ...choice }) => choice),
     title: title.map(({ label }) => label),
     description: fixedColumns ? [] : descriptionColumns(columns, title).map(({ label }) => label),
     links: linksBetween(entities, columns),
@@ -71,11 +71,6 @@ export function chooseColumns(url: string, sample: TableSample, chosenRoles?: Ch
 
 function endsWith(path: Path, ending: Path): boolean {
   return ending.every((key, at) => key === path[path.length - ending.length + at]);
-}
-
-function choiceIn(column: Column): ColumnChoice {
-  const { path, label, chosen, role, reason, type, separator, countryCode } = column;
-  return { path, label, chosen, role, reason, type, separator, countryCode, with: column.with };
 }
 
 /** A column whose role was chosen keeps it. */

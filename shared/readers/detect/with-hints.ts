@@ -1,9 +1,10 @@
+import { NUMERIC_DATE, withDayAndMonthSwapped } from '../../model/cells.js';
 import { readDate } from '../../model/dates.js';
 import type { Point } from '../../model/document.js';
 import { parsePoint } from '../../model/geo.js';
 import type { FileRecord, Warn } from '../reader.js';
-import type { FileTables, TableStart } from './file-tables.js';
-import { NUMERIC_DATE, swapped, textAt, valueAt } from './hints.js';
+import type { FileTables } from './file-tables.js';
+import { textAt, valueAt } from './hints.js';
 import { lookThrough, type Path, type Read } from './sample.js';
 import { isInDegrees, middleOfShapes, shapesOfGeoJson } from './shapes.js';
 
@@ -16,14 +17,14 @@ export async function* withHints(
   tables: FileTables,
   warn: Warn,
 ): AsyncGenerator<FileRecord[]> {
-  const fillChief = await hintFiller(await tables.startOf(), warn);
+  const fillChief = await hintFiller(tables, undefined, warn);
   const fillOthers = new Map<string, Fill>();
   for await (const records of batches) {
     for (const record of records) {
       const { table } = record;
       if (table === undefined) fillChief(record);
       else if (await tables.isSampled(table)) {
-        const fill = fillOthers.get(table) ?? (await hintFiller(await tables.startOf(table), warn));
+        const fill = fillOthers.get(table) ?? (await hintFiller(tables, table, warn));
         fillOthers.set(table, fill);
         fill(record);
       }
@@ -34,13 +35,13 @@ export async function* withHints(
 
 type Fill = (record: FileRecord) => void;
 
-async function hintFiller({ read, hints }: TableStart, warn: Warn): Promise<Fill> {
-  const { title, date, hasNumericDates, unread, lat, lon } = hints;
+async function hintFiller(tables: FileTables, table: string | undefined, warn: Warn): Promise<Fill> {
+  const { title, date, hasNumericDates, unread, lat, lon } = await tables.hintsOf(table);
   // Zeros, like blanks, only say that the position is unknown.
   const isPlaced = (record: FileRecord): boolean =>
     lat !== undefined && lon !== undefined && [lat, lon].some((path) => Number(decimalAt(record, path)) !== 0);
   if (unread) warn(`"${unread.join('.')}" holds no dates that can be read, so the file's time is used`);
-  const isDayFirst = date && hasNumericDates && (await decideDayFirst(read, date, warn));
+  const isDayFirst = date && hasNumericDates && (await decideDayFirst(tables.startOf(table), date, warn));
 
   return (record) => {
     record.title = textAt(record, title);
@@ -48,7 +49,8 @@ async function hintFiller({ read, hints }: TableStart, warn: Warn): Promise<Fill
     if (!record.docGeo && isPlaced(record))
       warn(`"${lat?.join('.')}" and "${lon?.join('.')}" are not a position in decimal degrees, so none is set`);
     const written = textAt(record, date);
-    record.publishedDate = written === undefined ? undefined : readDate(isDayFirst ? swapped(written) : written)?.time;
+    record.publishedDate =
+      written === undefined ? undefined : readDate(isDayFirst ? withDayAndMonthSwapped(written) : written)?.time;
     if (written && record.publishedDate === undefined)
       warn(`"${date?.join('.')}" is not a date, so the file's time is used`);
   };

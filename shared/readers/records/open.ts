@@ -65,10 +65,11 @@ export async function openRecords(
   return {
     extension,
     records: settings.detect && !fixedColumns ? withHints(readWithFormats(warn), tables, warn) : readWithFormats(warn),
-    async sample(table) {
-      const { read: readTable, hints } = await tables.startOf(table);
-      return { ...(await sampleTable(readTable)), fixedColumns, hints: fixedColumns ? undefined : hints };
-    },
+    sample: async (table) => ({
+      ...(await sampleTable(tables.startOf(table))),
+      fixedColumns,
+      hints: fixedColumns ? undefined : await tables.hintsOf(table),
+    }),
     otherTables: async () => (isSampled ? tables.otherNames() : []),
   };
 }
